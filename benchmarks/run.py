@@ -21,9 +21,9 @@ import studies
 import doab
 from doab.model.from_study import basin_of
 from doab.model.variables import Design
-from doab.solving.cluster import Cluster
+from doab.solving.decomposition.shard import Shard
 from doab.solving.exchange import Point
-from doab.solving.shard import Shard
+from doab.solving.machines.cluster import Cluster
 from doab.solving.targets.exact import BRANCHING
 
 ASSURED = Path(__file__).parents[2] / "shared" / "cases" / "colorado-platte-assured"

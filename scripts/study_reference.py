@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 
 from doab.study.draft import SETTINGS
-from doab.study.records import TABLES
 from doab.study.schema import json_schema
+from doab.study.tables.records import TABLES
 
 PAGE = Path(__file__).parents[1] / "docs" / "study-reference.md"
 OPENING = """# Study reference

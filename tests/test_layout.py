@@ -7,6 +7,7 @@ from helpers import ROOT
 import doab
 
 LAYERS = [
+    "version",
     "errors",
     "arrays",
     "files",

@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from doab.errors import ClusterError, DoabError, InfeasibleError, InputError, LimitError, SolverError, UnboundedError
+from doab.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from doab.api.flows import Synthesis, joint_table, synthesize
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from doab.reading.load import build, load
     from doab.study.study import Study
 
-__version__ = "1.0.0"
 __all__ = [
     "Assessment",
     "ClusterError",

@@ -10,7 +10,7 @@ from scipy import stats
 
 import doab
 from doab.examples import copy_example
-from doab.solving import workers
+from doab.solving.machines import workers
 
 
 @given(st.integers(0, 10**6), st.booleans())

@@ -12,7 +12,7 @@ from helpers import ROOT, faults_of, one_river
 import doab
 from doab.examples import EXAMPLES, copy_example
 from doab.reading import reader
-from doab.study import limits
+from doab.study.checks import limits
 from doab.study.study import plantings
 
 CLEAN = [

@@ -9,7 +9,7 @@ from helpers import ROOT, faults_of, one_river
 import doab
 from doab.api import results
 from doab.plan import operations
-from doab.report.digits import number, percent, rounded
+from doab.report.content.digits import number, percent, rounded
 
 
 @pytest.mark.parametrize("name", ["=1+1", "{=1+1}", "@SUM(A1)", "-2+3", "http://example.org", "\x1b[31mred", "Степь"])

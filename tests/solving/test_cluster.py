@@ -8,7 +8,7 @@ import pytest
 from helpers import figures, same
 
 import doab
-from doab.solving import cluster
+from doab.solving.machines import cluster
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.xdist_group("cluster")

@@ -8,7 +8,8 @@ from basins import random_basin
 from helpers import METHODS, figures, one_river, same
 
 import doab
-from doab.solving import decompose, workers
+from doab.solving.decomposition import decompose
+from doab.solving.machines import workers
 
 
 @pytest.mark.parametrize(("seed", "plain"), [(3, True), (15, True), (6, False), (8, False), (23, False), (35, False)])

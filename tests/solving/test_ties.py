@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 import doab
-from doab.solving import shard
+from doab.solving.decomposition import shard
 
 
 def fixed(name, river, area, **more):

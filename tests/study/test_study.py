@@ -7,7 +7,7 @@ import pytest
 from helpers import EXAMPLES, faults_of, one_river
 
 import doab
-from doab.study.quantities import COMMON, parsed, size_of
+from doab.study.measures.quantities import COMMON, parsed, size_of
 from doab.study.schema import json_schema
 from doab.study.study import plantings
 

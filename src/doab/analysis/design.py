@@ -14,11 +14,11 @@ from doab.model.variations import with_design
 from doab.plan.record import plan_file, read_plan
 from doab.reading.parts import table_rows
 from doab.reading.reader import Reader
-from doab.study.conversion import Converter
-from doab.study.fields import Measure, Record, amount
-from doab.study.fields import field as declare
-from doab.study.rows import Row, read_row
+from doab.study.measures.conversion import Converter
+from doab.study.measures.fields import Measure, Record, amount
+from doab.study.measures.fields import field as declare
 from doab.study.study import Study, plantings
+from doab.study.tables.rows import Row, read_row
 from doab.study.words import plain, quoted, suggestion
 
 _ROUNDING = 1e-3

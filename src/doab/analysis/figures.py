@@ -13,8 +13,8 @@ from doab.plan.record import Record, as_plain
 from doab.plan.solve import Solution
 from doab.plan.spread import Distribution
 from doab.plan.tally import class_limits, tally
+from doab.solving.decomposition.shard import Shard, yearly_solver_name
 from doab.solving.exchange import Point
-from doab.solving.shard import Shard, yearly_solver_name
 
 CLASSES = 40
 MOST_CURVES = 24

@@ -1,8 +1,8 @@
 """What the records of all analyses share."""
 
-from doab import __version__
 from doab.plan.record import PLAN_FORMAT, Record
 from doab.study.study import Study
+from doab.version import __version__
 
 
 def heading(study: Study, kind: str) -> Record:

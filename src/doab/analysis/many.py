@@ -6,8 +6,8 @@ from typing import Any
 
 from doab.plan.solve import Effort
 from doab.solving.clock import Clock
+from doab.solving.machines.workers import Result, Threads
 from doab.solving.optimise import Method
-from doab.solving.workers import Result, Threads
 from doab.study.study import Study
 
 

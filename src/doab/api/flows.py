@@ -10,9 +10,9 @@ from doab.hydrology.joint import joint_from_moments, joint_from_record
 from doab.hydrology.statistics import compare
 from doab.hydrology.synthetic import synthetic_years
 from doab.plan.record import as_plain
-from doab.report.flows_file import write_flows
-from doab.report.synthesis import comparison_sheets
-from doab.report.terminal import sheet_texts
+from doab.report.content.synthesis import comparison_sheets
+from doab.report.formats.flows_file import write_flows
+from doab.report.formats.terminal import sheet_texts
 from doab.study.study import Study
 from doab.study.variation import with_flows
 

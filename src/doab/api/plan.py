@@ -11,11 +11,11 @@ from doab.files import StrPath, new_file
 from doab.plan.operations import operation_columns
 from doab.plan.record import Record, as_plain, plan_file, read_plan
 from doab.plan.solve import Solution
-from doab.report.csv_files import Columns, write_chunks
-from doab.report.document import View
-from doab.report.plan_charts import plan_charts
-from doab.report.plan_document import plan_document, plan_sections
-from doab.report.plan_sheets import operations_sheet
+from doab.report.content.document import View
+from doab.report.content.plan_charts import plan_charts
+from doab.report.content.plan_document import plan_document, plan_sections
+from doab.report.content.plan_sheets import operations_sheet
+from doab.report.formats.csv_files import Columns, write_chunks
 from doab.study.inputs import inputs_of
 
 if TYPE_CHECKING:

@@ -18,9 +18,9 @@ from doab.errors import Fault, InputError, input_error
 from doab.files import StrPath
 from doab.plan.solve import Effort, solve_study
 from doab.solving.clock import Clock, Progress
-from doab.solving.cluster import Cluster
+from doab.solving.machines.cluster import Cluster
+from doab.solving.machines.workers import Threads, Workers, one_thread_each
 from doab.solving.optimise import Method
-from doab.solving.workers import Threads, Workers, one_thread_each
 from doab.study.study import Study, origin_of
 
 Watcher = Callable[[Progress], None]

@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 from doab.files import StrPath, new_files
 from doab.plan.record import Record, as_json
-from doab.report.assessment import assessment_charts, assessment_document, assessment_sections
-from doab.report.chart import Chart
-from doab.report.csv_files import write_sheet
-from doab.report.document import Document, View
-from doab.report.page import notebook_html, page_html
-from doab.report.sheet import Sheet
-from doab.report.sweep import sweep_charts, sweep_document, sweep_sections
-from doab.report.terminal import document_text
-from doab.report.validation import validation_charts, validation_document, validation_sections
-from doab.report.workbook import write_workbook
+from doab.report.content.assessment import assessment_charts, assessment_document, assessment_sections
+from doab.report.content.chart import Chart
+from doab.report.content.document import Document, View
+from doab.report.content.sheet import Sheet
+from doab.report.content.sweep import sweep_charts, sweep_document, sweep_sections
+from doab.report.content.validation import validation_charts, validation_document, validation_sections
+from doab.report.formats.csv_files import write_sheet
+from doab.report.formats.page import notebook_html, page_html
+from doab.report.formats.terminal import document_text
+from doab.report.formats.workbook import write_workbook
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,10 +6,10 @@ import sys
 
 import typer
 
-from doab import __version__
 from doab.cli import inputs, planning
 from doab.cli.console import complain
 from doab.errors import DoabError
+from doab.version import __version__
 
 app = typer.Typer(
     help="Plan irrigation on rivers without reservoirs.\n\n"

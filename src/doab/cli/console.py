@@ -39,7 +39,7 @@ Seed = Annotated[int, typer.Option(metavar="K", help="The same seed gives the sa
 
 
 def complain(word: str, text: str) -> None:
-    from doab.report.terminal import harmless
+    from doab.report.formats.terminal import harmless
 
     print(f"{word}: {harmless(text)}", file=sys.stderr)
 

@@ -37,8 +37,8 @@ def example(
 def check(study: StudyPath, json: Json = False, flows: Flows = None, flow_scale: FlowScale = 1.0) -> None:
     """Show what was understood, without solving."""
     from doab.plan.record import as_plain
-    from doab.report.input_sheets import reading_sheets
-    from doab.report.terminal import sheet_texts
+    from doab.report.content.input_sheets import reading_sheets
+    from doab.report.formats.terminal import sheet_texts
     from doab.study.inputs import inputs_of
     from doab.study.words import counted
 
@@ -111,9 +111,9 @@ def joint(
     json: Json = False,
 ) -> None:
     """Make a joint table from a record or from moments."""
-    from doab.report.flows_file import write_joint
-    from doab.report.synthesis import joint_sheet
-    from doab.report.terminal import sheet_texts
+    from doab.report.content.synthesis import joint_sheet
+    from doab.report.formats.flows_file import write_joint
+    from doab.report.formats.terminal import sheet_texts
 
     loaded = doab.load(study) if study else None
     names = [name.strip() for name in rivers.split(",")] if rivers else None

@@ -29,7 +29,7 @@ def copy_example(name: str, folder: StrPath, *, workbook: bool = False) -> None:
     source = _folder(name)
     with new_files(folder) as staging:
         if workbook:
-            from doab.report.study_workbook import write_study_workbook
+            from doab.report.formats.study_workbook import write_study_workbook
 
             remark = "This example is made up, and its flows are synthetic. Put your own figures in their place."
             write_study_workbook(staging / "study.xlsx", example(name), remark)

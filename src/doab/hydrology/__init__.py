@@ -1,0 +1,1 @@
+"""From flow records to years: whole years of a series, synthetic years, and joint tables."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from doab.arrays import Floats, Indices
 from doab.hydrology.years import RiverYears
-from doab.study.calendar import Calendar
+from doab.study.measures.calendar import Calendar
 from doab.study.words import counted
 
 

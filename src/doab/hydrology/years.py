@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from doab.arrays import Floats
 from doab.errors import input_error
 from doab.study.flows import Flows
-from doab.study.records import River
+from doab.study.tables.records import River
 from doab.study.words import as_ranges, counted, listed
 
 

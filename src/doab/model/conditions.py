@@ -7,9 +7,9 @@ import numpy as np
 
 from doab.arrays import Indices
 from doab.model.basin import Kinds
-from doab.study.plantings import Planting
-from doab.study.records import Condition
 from doab.study.study import Study
+from doab.study.tables.plantings import Planting
+from doab.study.tables.records import Condition
 
 
 def kinds_of_year(study: Study, plantings: Sequence[Planting]) -> tuple[Kinds, Indices]:

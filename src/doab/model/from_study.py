@@ -9,8 +9,8 @@ from doab.arrays import Floats, Indices
 from doab.model.basin import NONE, Basin, Canals, Crops, Demands, Districts, Rivers, Scales, Targets, Years
 from doab.model.conditions import kinds_of_year
 from doab.model.scaling import rescaled
-from doab.study.plantings import Planting
 from doab.study.study import Study, plantings, reserves
+from doab.study.tables.plantings import Planting
 
 
 def basin_of(study: Study) -> Basin:

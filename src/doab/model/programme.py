@@ -17,7 +17,7 @@ from doab.model.production import production, yearly_demand_rows
 from doab.model.terms import Rows, Terms, factor_table
 from doab.model.variables import Variables
 from doab.model.water import district_rows, river_rows
-from doab.study import limits
+from doab.study.checks import limits
 
 
 class Programme:

@@ -1,0 +1,1 @@
+"""From an optimum to an audited plan: its typed results and its operations."""

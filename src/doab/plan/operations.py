@@ -11,8 +11,8 @@ from doab.model.accounts import Accounts
 from doab.model.basin import Basin
 from doab.model.variables import Design, crop_name
 from doab.plan.solve import Solution
+from doab.solving.decomposition.shard import Shard
 from doab.solving.exchange import Policy
-from doab.solving.shard import Shard
 from doab.study.study import plantings
 
 _CHUNK_VALUES = 2**21

@@ -9,7 +9,7 @@ import numpy as np
 
 from doab.errors import input_error
 from doab.files import StrPath
-from doab.reading.text import decode, read_bytes
+from doab.reading.files.text import decode, read_bytes
 
 Record = dict[str, Any]
 PLAN_FORMAT = 1

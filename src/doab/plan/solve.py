@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from doab import __version__
 from doab.arrays import Floats
 from doab.model.basin import Basin
 from doab.model.from_study import basin_of
@@ -15,15 +14,16 @@ from doab.plan.spread import USUAL_TAIL, Distribution
 from doab.plan.summary import YEAR_CLASSES, Summary
 from doab.plan.tally import Tally, class_limits, tally
 from doab.solving.clock import Clock, relative_gap
+from doab.solving.decomposition.shard import yearly_solver_name
 from doab.solving.diagnosis import refuse_unbounded, unmet_demands
 from doab.solving.exchange import Policy
+from doab.solving.machines.workers import Workers
 from doab.solving.marginals import area_values, water_values
 from doab.solving.optimise import Method, Solved, optimise
 from doab.solving.optimum import UnmetError
-from doab.solving.shard import yearly_solver_name
 from doab.solving.targets.meet import Met, meet_targets
-from doab.solving.workers import Workers
 from doab.study.study import Study, plantings
+from doab.version import __version__
 
 OPTIMAL_GAP = 1e-6
 

@@ -10,9 +10,9 @@ from doab.model.basin import Basin
 from doab.model.variables import Design, crop_name
 from doab.plan.spread import longest_runs
 from doab.plan.tally import Tally
-from doab.study.plantings import Planting
-from doab.study.slips import mean_flows
+from doab.study.checks.slips import mean_flows
 from doab.study.study import Study, reserves
+from doab.study.tables.plantings import Planting
 
 Rows = list[dict[str, Any]]
 YEAR_CLASSES = {"very dry": 0.1, "dry": 0.25, "below normal": 0.5, "above normal": 0.75, "wet": 1.0}

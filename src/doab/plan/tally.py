@@ -12,8 +12,8 @@ from doab.model.accounts import Accounts
 from doab.model.basin import NONE, Basin, Demands
 from doab.model.variables import Design
 from doab.plan.audit import audit_operations
+from doab.solving.decomposition.shard import Shard
 from doab.solving.exchange import Policy
-from doab.solving.shard import Shard
 
 _AT_LIMIT = 1e-8
 

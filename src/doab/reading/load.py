@@ -8,22 +8,22 @@ from typing import Any
 
 from doab.errors import Fault, InputError, input_error
 from doab.files import StrPath
+from doab.reading.files.text import decode, guess_warnings
+from doab.reading.files.toml_file import lines_of, parse_toml
+from doab.reading.files.workbook import is_workbook
 from doab.reading.flows.rivers import FlowReading
 from doab.reading.parts import Parts, table_rows, workbook_parts
 from doab.reading.reader import Reader
-from doab.reading.text import decode, guess_warnings
-from doab.reading.toml_file import lines_of, parse_toml
-from doab.reading.workbook import is_workbook
-from doab.study import limits
+from doab.study.checks import limits
 from doab.study.draft import SETTINGS, Checked, Draft, check_draft, read_settings
-from doab.study.fields import keys_of
 from doab.study.flows import Flows
-from doab.study.records import TABLES
-from doab.study.rows import is_ignored
-from doab.study.settings import FlowSource
+from doab.study.measures.fields import keys_of
+from doab.study.measures.units import Units
 from doab.study.sources import Origin, Source
 from doab.study.study import FORMAT, Study, study_of
-from doab.study.units import Units
+from doab.study.tables.records import TABLES
+from doab.study.tables.rows import is_ignored
+from doab.study.tables.settings import FlowSource
 from doab.study.variation import flow_scale_in
 from doab.study.words import listed, plain, quoted, suggestion, text_of
 

@@ -6,15 +6,15 @@ from difflib import get_close_matches
 from typing import Any
 
 from doab.errors import Fault
+from doab.reading.files.table import Table, by_known_names, decimal_mark_of
+from doab.reading.files.workbook import Workbook
 from doab.reading.reader import Reader
-from doab.reading.table import Table, by_known_names, decimal_mark_of
-from doab.reading.workbook import Workbook
 from doab.study.draft import SETTINGS
-from doab.study.fields import Measure, Record, keys_of, measure_of
-from doab.study.records import TABLES
-from doab.study.rows import Row, is_ignored, meaning_of
+from doab.study.measures.fields import Measure, Record, keys_of, measure_of
+from doab.study.measures.units import Units
 from doab.study.sources import Source
-from doab.study.units import Units
+from doab.study.tables.records import TABLES
+from doab.study.tables.rows import Row, is_ignored, meaning_of
 from doab.study.words import plain, quoted, text_of
 
 

@@ -6,15 +6,15 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from doab.reading.arrow import clean_text_table, parquet_table
-from doab.reading.grid import DELIMITERS, HEAD_LINES, Grid, HeaderFinder, delimiter_of, split_lines
-from doab.reading.memory import memory_table
-from doab.reading.table import Table, table_in
-from doab.reading.text import decode, guess_warnings, read_bytes
-from doab.reading.usgs import is_usgs, usgs_table
-from doab.reading.workbook import Workbook, is_workbook
-from doab.study import limits
-from doab.study.settings import Reading
+from doab.reading.agencies.usgs import is_usgs, usgs_table
+from doab.reading.files.arrow import clean_text_table, parquet_table
+from doab.reading.files.grid import DELIMITERS, HEAD_LINES, Grid, HeaderFinder, delimiter_of, split_lines
+from doab.reading.files.memory import memory_table
+from doab.reading.files.table import Table, table_in
+from doab.reading.files.text import decode, guess_warnings, read_bytes
+from doab.reading.files.workbook import Workbook, is_workbook
+from doab.study.checks import limits
+from doab.study.tables.settings import Reading
 
 LARGE_BYTES = 2**19
 """From this size on, a text file that proves clean is read by Arrow rather than cell by cell."""

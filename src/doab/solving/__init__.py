@@ -1,0 +1,1 @@
+"""From a basin to its proven optimum, by the direct method or by decomposition."""

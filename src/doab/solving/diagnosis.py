@@ -9,9 +9,9 @@ from doab.errors import InfeasibleError, LimitError, UnboundedError
 from doab.model.basin import Basin
 from doab.model.variations import at_the_margin, without_money
 from doab.solving.clock import Clock
-from doab.solving.decompose import decompose
-from doab.solving.demand_search import DemandSearch
-from doab.solving.workers import Threads, Workers
+from doab.solving.decomposition.decompose import decompose
+from doab.solving.decomposition.demand_search import DemandSearch
+from doab.solving.machines.workers import Threads, Workers
 from doab.study.words import listed
 
 

@@ -12,7 +12,7 @@ from doab.solving.clock import Clock
 from doab.solving.exchange import Margins
 from doab.solving.highs import Outcome, Solver
 from doab.solving.optimum import Nudge, Optimum, UnmetError
-from doab.study import limits
+from doab.study.checks import limits
 
 _INTERIOR_POINT_FROM = 100_000
 """With demands and this many coefficients, the interior point method beats the simplex."""

@@ -11,10 +11,10 @@ from doab.model.basin import NONE, Basin
 from doab.model.land import best_shares
 from doab.model.variables import Design
 from doab.solving.clock import Clock
+from doab.solving.decomposition.shard import Shard
 from doab.solving.exchange import Cuts, Margins, Point
 from doab.solving.optimise import Solved
 from doab.solving.optimum import Nudge
-from doab.solving.shard import Shard
 
 _NUDGE = 1e-6
 _WEIGHTY = 1 / 200

@@ -6,14 +6,14 @@ from typing import Literal
 from doab.arrays import Floats
 from doab.model.basin import Basin
 from doab.solving.clock import Clock
-from doab.solving.decompose import decompose
+from doab.solving.decomposition.decompose import decompose
+from doab.solving.decomposition.settle import settle
+from doab.solving.decomposition.shard import needs_risk_row
 from doab.solving.direct import direct
 from doab.solving.exchange import Policy
+from doab.solving.machines.workers import Shards, Workers
 from doab.solving.optimum import Optimum
-from doab.solving.settle import settle
-from doab.solving.shard import needs_risk_row
 from doab.solving.tidy import tidied
-from doab.solving.workers import Shards, Workers
 
 Method = Literal["auto", "direct", "decompose"]
 _GRACE = 0.25

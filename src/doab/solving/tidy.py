@@ -5,9 +5,9 @@ import numpy as np
 from doab.arrays import Flags, Floats
 from doab.model.basin import Basin
 from doab.model.variables import Design
+from doab.solving.decomposition.shard import Shard
 from doab.solving.exchange import Policy
-from doab.solving.shard import Shard
-from doab.solving.workers import Shards
+from doab.solving.machines.workers import Shards
 
 
 def tidied(shards: Shards, design: Floats) -> Floats:

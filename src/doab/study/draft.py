@@ -4,15 +4,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from doab.errors import Fault
-from doab.study.calendar import Calendar
-from doab.study.checks import Tables, cross_faults
-from doab.study.conversion import Converter
-from doab.study.fields import Record
-from doab.study.limits import table_size_faults
-from doab.study.records import TABLES
-from doab.study.rows import Row, read_row
-from doab.study.settings import Finance, FlowSource, Reading, Risk
-from doab.study.units import Units
+from doab.study.checks.across_rows import Tables, cross_faults
+from doab.study.checks.limits import table_size_faults
+from doab.study.measures.calendar import Calendar
+from doab.study.measures.conversion import Converter
+from doab.study.measures.fields import Record
+from doab.study.measures.units import Units
+from doab.study.tables.records import TABLES
+from doab.study.tables.rows import Row, read_row
+from doab.study.tables.settings import Finance, FlowSource, Reading, Risk
 
 SETTINGS: dict[str, type[Record]] = {
     "units": Units,

@@ -3,9 +3,9 @@
 from dataclasses import asdict
 from typing import Any
 
-from doab.study.records import TABLES
-from doab.study.slips import full_demands, mean_flows
+from doab.study.checks.slips import full_demands, mean_flows
 from doab.study.study import Study, origin_of, plantings
+from doab.study.tables.records import TABLES
 from doab.study.words import as_ranges
 
 MOST_CONDITIONS = 200

@@ -5,10 +5,10 @@ from typing import Any
 from pydantic.fields import FieldInfo
 
 from doab.study.draft import SETTINGS
-from doab.study.fields import Measure, Record, keys_of, measure_of
-from doab.study.records import TABLES
-from doab.study.rows import BY_PERIOD
+from doab.study.measures.fields import Measure, Record, keys_of, measure_of
 from doab.study.study import FORMAT
+from doab.study.tables.records import TABLES
+from doab.study.tables.rows import BY_PERIOD
 
 CHOICES = {"rule": ["mean", "yearly"], "decimal": [".", ","], "dates": ["day-first", "month-first"]}
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}

@@ -9,15 +9,15 @@ import numpy as np
 
 from doab.arrays import Floats
 from doab.errors import Fault, InputError
-from doab.study import limits
-from doab.study.calendar import Calendar
+from doab.study.checks import limits
 from doab.study.draft import Checked
 from doab.study.flows import Flows
-from doab.study.plantings import Planting, by_period, plantings_of
-from doab.study.records import TABLES, Canal, Condition, Crop, Demand, District, River, Target
-from doab.study.settings import Finance, Risk
+from doab.study.measures.calendar import Calendar
+from doab.study.measures.units import Units
 from doab.study.sources import Origin
-from doab.study.units import Units
+from doab.study.tables.plantings import Planting, by_period, plantings_of
+from doab.study.tables.records import TABLES, Canal, Condition, Crop, Demand, District, River, Target
+from doab.study.tables.settings import Finance, Risk
 from doab.study.words import counted, plain, quoted, suggestion
 
 FORMAT = 1
@@ -52,7 +52,7 @@ class Study:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What reading it left out or adjusted, and figures that look like slips."""
-        from doab.study.slips import likely_slips
+        from doab.study.checks.slips import likely_slips
 
         return (*self._origin.warnings, *likely_slips(self))
 

@@ -6,12 +6,12 @@ from typing import Any
 
 from doab.errors import input_error
 from doab.study.draft import Draft, check_draft, row_of
-from doab.study.fields import Record, keys_of, measure_of
 from doab.study.flows import Flows
-from doab.study.plantings import by_period
-from doab.study.records import TABLES
-from doab.study.rows import BY_PERIOD, Row, number_in
+from doab.study.measures.fields import Record, keys_of, measure_of
 from doab.study.study import Study, origin_of, plantings, study_of
+from doab.study.tables.plantings import by_period
+from doab.study.tables.records import TABLES
+from doab.study.tables.rows import BY_PERIOD, Row, number_in
 from doab.study.words import plain, quoted, suggestion
 
 _SETTINGS = ("finance.rate", "finance.years", "risk.tail", "risk.weight")

@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from doab.errors import input_error
+from doab.reading.files.table import Table
 from doab.reading.flows.layout import FLOW, Layout
-from doab.reading.table import Table
-from doab.study.records import River
+from doab.study.tables.records import River
 from doab.study.words import listed, plain, quoted, split_unit, suggestion, text_of
 
 _SITE = ("site", "site_no", "station", "station_number", "station_id", "river", "gauge", "id")

@@ -7,11 +7,11 @@ import numpy as np
 from doab.arrays import Floats, Indices
 from doab.errors import input_error
 from doab.hydrology.series import Series, Step, step_of
-from doab.reading.dates import days_of, month_number, read_dates
+from doab.reading.files.table import Table
+from doab.reading.flows.dates import days_of, month_number, read_dates
 from doab.reading.flows.layout import Layout
 from doab.reading.reader import Reader
-from doab.reading.table import Table
-from doab.study.calendar import Calendar
+from doab.study.measures.calendar import Calendar
 from doab.study.words import counted, listed, quoted, whole_text
 
 

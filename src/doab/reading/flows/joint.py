@@ -10,14 +10,14 @@ import numpy as np
 from doab.arrays import Floats
 from doab.errors import input_error
 from doab.hydrology.years import RiverYears
+from doab.reading.files.grid import Line, is_remark
+from doab.reading.files.table import Table
 from doab.reading.flows.values import FlowUnit, chosen_unit, flow_unit, read_flows, read_probabilities, to_one
-from doab.reading.grid import Line, is_remark
 from doab.reading.reader import Reader
-from doab.reading.table import Table
-from doab.study.calendar import Calendar
-from doab.study.numerals import read_amount
+from doab.study.measures.calendar import Calendar
+from doab.study.measures.numerals import read_amount
+from doab.study.measures.units import Units
 from doab.study.sources import Source
-from doab.study.units import Units
 from doab.study.words import quoted, text_of
 
 _SUMS = ("total", "sum", "σ", "итого", "всего")

@@ -8,10 +8,10 @@ from numbers import Real
 import numpy as np
 
 from doab.errors import input_error
-from doab.reading.dates import date_parts, month_number
-from doab.reading.grid import Cells, HeaderFinder, Line, is_remark
-from doab.reading.table import Table, by_known_names
-from doab.study.numerals import read_amount
+from doab.reading.files.grid import Cells, HeaderFinder, Line, is_remark
+from doab.reading.files.table import Table, by_known_names
+from doab.reading.flows.dates import date_parts, month_number
+from doab.study.measures.numerals import read_amount
 from doab.study.words import listed, plain, quoted, split_unit, text_of
 
 DATE = ("date", "datetime", "date_time", "timestamp", "#timestamp", "yyyy_mm_dd", "mm_yyyy", "year_month", "дата")

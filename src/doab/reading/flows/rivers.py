@@ -10,6 +10,7 @@ import numpy as np
 from doab.errors import Fault, InputError, input_error
 from doab.hydrology.series import by_year
 from doab.hydrology.years import RiverYears, common_years, natural_flows
+from doab.reading.files.table import Table
 from doab.reading.flows.columns import river_part
 from doab.reading.flows.dated import dates_of, series_of
 from doab.reading.flows.joint import read_joint
@@ -17,13 +18,12 @@ from doab.reading.flows.layout import EXPECTED, Layout, flows_header, layout_of
 from doab.reading.flows.scenarios import by_scenario, scenarios_of
 from doab.reading.flows.values import FlowUnit, chosen_unit, flow_unit, read_flows
 from doab.reading.reader import Reader
-from doab.reading.table import Table
-from doab.study.calendar import Calendar
 from doab.study.flows import Flows
-from doab.study.records import River
-from doab.study.settings import FlowSource
+from doab.study.measures.calendar import Calendar
+from doab.study.measures.units import Units
 from doab.study.sources import Source
-from doab.study.units import Units
+from doab.study.tables.records import River
+from doab.study.tables.settings import FlowSource
 from doab.study.words import counted, listed, plain, quoted, suggestion
 
 

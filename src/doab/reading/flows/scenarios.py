@@ -10,11 +10,11 @@ from doab.arrays import Floats, Indices
 from doab.errors import input_error
 from doab.hydrology.series import fill
 from doab.hydrology.years import RiverYears
-from doab.reading.dates import month_number
+from doab.reading.files.table import Table
+from doab.reading.flows.dates import month_number
 from doab.reading.flows.layout import Layout
 from doab.reading.flows.values import read_probabilities, to_one
-from doab.reading.table import Table
-from doab.study.calendar import MONTH_DAYS, MONTHS, Calendar
+from doab.study.measures.calendar import MONTH_DAYS, MONTHS, Calendar
 from doab.study.words import counted, listed, quoted, suggestion, text_of, whole_text
 
 

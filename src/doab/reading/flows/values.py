@@ -8,11 +8,11 @@ import numpy as np
 
 from doab.arrays import Floats
 from doab.errors import Fault, InputError, input_error
-from doab.reading.table import Table
-from doab.study.fields import LARGEST
-from doab.study.numerals import as_float, read_amount
-from doab.study.quantities import DAY, EXAMPLES, FLOW, VOLUME, size_of
-from doab.study.units import Units
+from doab.reading.files.table import Table
+from doab.study.measures.fields import LARGEST
+from doab.study.measures.numerals import as_float, read_amount
+from doab.study.measures.quantities import DAY, EXAMPLES, FLOW, VOLUME, size_of
+from doab.study.measures.units import Units
 from doab.study.words import quoted, split_unit
 
 GAP_CODES = (-99.0, -999.0, -9999.0)

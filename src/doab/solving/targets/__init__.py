@@ -1,0 +1,1 @@
+"""Reliability targets: choosing the years that may fail, and proving the choice."""

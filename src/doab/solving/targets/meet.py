@@ -10,13 +10,13 @@ from doab.model.programme import Programme
 from doab.model.variables import Design
 from doab.model.whole import whole_size
 from doab.solving.clock import Clock
+from doab.solving.machines.workers import Workers
 from doab.solving.optimise import Method, Solved, optimise
 from doab.solving.optimum import UnmetError
 from doab.solving.targets.bounds import most_area, most_served
 from doab.solving.targets.exact import best_years
 from doab.solving.targets.impossible import impossible
 from doab.solving.targets.promises import Promised, first_plan, keep_promises, served_years
-from doab.solving.workers import Workers
 
 PATIENCE = 300.0
 """Seconds for the exact search when no time limit is given."""

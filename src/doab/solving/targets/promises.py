@@ -14,11 +14,11 @@ from doab.model.basin import Basin
 from doab.model.variables import Design
 from doab.model.variations import with_promises
 from doab.solving.clock import Clock
+from doab.solving.decomposition.shard import Shard
 from doab.solving.exchange import Point, Policy
+from doab.solving.machines.workers import Workers
 from doab.solving.optimise import Method, Solved, optimise
 from doab.solving.optimum import UnmetError
-from doab.solving.shard import Shard
-from doab.solving.workers import Workers
 
 REACHED = 1e-9
 """A reliability may fall short of its target by this much, which is rounding."""

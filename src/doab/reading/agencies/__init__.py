@@ -1,0 +1,1 @@
+"""Only what an agency's file says in its own way."""

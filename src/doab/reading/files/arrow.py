@@ -1,0 +1,100 @@
+"""Large tables, read by Arrow: Parquet, and text files that prove clean."""
+
+import io
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from doab.errors import input_error
+from doab.reading.files.memory import column_of
+from doab.reading.files.table import Column, Table
+from doab.study.checks import limits
+
+
+def clean_text_table(data: bytes, head: Table, decimal: str | None) -> Table | None:
+    """The whole of a table whose `head` was read cell by cell, or None if its rows are not all alike.
+
+    Only columns of plain numbers are converted here. Any other goes on as text, to be read with care.
+    """
+    import pyarrow as pa
+    from pyarrow import csv
+
+    if not len(head) or not head.header_row or b"\n#" in data[len(data) // 2000 + 2**16 :]:
+        return None
+    names = [str(index) for index in range(len(head.headers))]
+    marks = [decimal or head.decimal_mark([index], []) for index in range(len(names))]
+    mark = "," if "," in marks else "."
+    doubtful = {
+        name: pa.string()
+        for name, its, column in zip(names, marks, head.columns, strict=True)
+        if not _is_plain(column, its == mark)
+    }
+    try:
+        arrow = csv.read_csv(
+            io.BytesIO(data),
+            csv.ReadOptions(skip_rows=int(head.rows[0]) - 1, column_names=names),
+            csv.ParseOptions(delimiter=head.delimiter, ignore_empty_lines=False),
+            csv.ConvertOptions(
+                column_types=doubtful, null_values=[""], decimal_point=mark, true_values=[], false_values=[]
+            ),
+        )
+    except pa.ArrowException:
+        return None
+    columns = [_from_arrow(column) for column in arrow.columns]
+    table = replace(head, columns=columns, rows=np.arange(arrow.num_rows) + head.rows[0], notes=[])
+    blank = np.all([c == "" if c.dtype == object else c != c for c in columns], axis=0)
+    first = columns[0]
+    if first.dtype == object and any(cell.startswith("#") or cell == head.headers[0] for cell in first):
+        return None
+    return table.select(~blank) if blank.any() else table
+
+
+def parquet_table(data: bytes, name: str) -> Table:
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    try:
+        file = parquet.ParquetFile(io.BytesIO(data))
+        if (cells := file.metadata.num_rows * file.metadata.num_columns) > 2 * limits.FLOW_VALUES:
+            raise input_error(
+                name, f"The file has {cells:,} cells, past the limit of {2 * limits.FLOW_VALUES:,}.", "Cut it down."
+            )
+        arrow = file.read()
+        columns = [_from_arrow(column) for column in arrow.columns]
+    except (pa.ArrowException, OSError, ValueError):
+        raise input_error(name, "The Parquet file is damaged.", "Write it again.") from None
+    return Table(name, "Parquet", list(arrow.column_names), columns, np.arange(1, arrow.num_rows + 1))
+
+
+def _is_plain(sample: Column, has_the_mark: bool) -> bool:
+    """Whether Arrow may convert a column: not if the marks are in doubt, or zeros in front would be lost."""
+    texts = sample.tolist()
+    if any(text[:1] == "0" and text[1:2].isdigit() and text.isdigit() for text in texts):
+        return False
+    return has_the_mark or not any("." in text or "," in text for text in texts)
+
+
+def _from_arrow(column: Any) -> Column:
+    import pyarrow as pa
+
+    if pa.types.is_integer(column.type) and not column.null_count:
+        return _numbers(column, np.int64)
+    if pa.types.is_integer(column.type) or pa.types.is_floating(column.type) or pa.types.is_decimal(column.type):
+        return _numbers(column, np.float64)
+    return column_of(column.to_pylist())
+
+
+def _numbers(column: Any, kind: type[np.int64] | type[np.float64]) -> Column:
+    """Straight from Arrow's buffers, since its own conversion first spends a third of a second on pandas."""
+    import pyarrow as pa
+
+    array = column.cast(pa.from_numpy_dtype(kind), safe=False).combine_chunks()
+    if not len(array):
+        return np.zeros(0, kind)
+    validity, buffer = array.buffers()
+    values: Column = np.frombuffer(buffer, kind, len(array), array.offset * 8).copy()
+    if array.null_count:
+        valid = np.unpackbits(np.frombuffer(validity, np.uint8), bitorder="little")[array.offset :][: len(array)]
+        values[valid == 0] = np.nan
+    return values

@@ -1,0 +1,1 @@
+"""What is said: sheets, sentences and charts, apart from how they are written."""

@@ -1,0 +1,43 @@
+"""What a result says, apart from how it is shown."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from doab.plan.record import Record
+from doab.report.content.chart import Chart
+from doab.report.content.sheet import Sheet
+
+
+@dataclass(frozen=True)
+class Section:
+    """A list of charts is shown side by side. `folded` tables open on a click."""
+
+    title: str
+    text: Sequence[str] = ()
+    blocks: Sequence[Sheet | list[Chart]] = ()
+    folded: Sequence[Sheet] = ()
+    points: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Document:
+    """`lead` is the result in words, and `brief` the tables for a terminal. `sheets` go to files."""
+
+    name: str
+    title: str
+    kind: str
+    lead: Sequence[str]
+    footer: str
+    warnings: Sequence[str]
+    brief: Sequence[Sheet]
+    sheets: dict[str, Sheet]
+    tiles: Sequence[tuple[str, str, str]] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class View:
+    """How one kind of record becomes a document, its charts, and the sections of its page."""
+
+    describe: Callable[[Record], Document]
+    draw: Callable[[Record], dict[str, list[Chart]]]
+    lay_out: Callable[[Record, dict[str, list[Chart]]], list[Section]]

@@ -1,0 +1,101 @@
+"""Charts of the income."""
+
+from doab.plan.record import Record
+from doab.report.content.chart import (
+    BLUE,
+    GREEN,
+    ORANGE,
+    VERMILION,
+    Chart,
+    amount,
+    category,
+    chart,
+    colours,
+    layer,
+    share,
+    tips,
+)
+from doab.report.content.sheet import Labels
+
+
+def income_chart(plan: Record, units: Labels) -> Chart:
+    names = {
+        "crops": "Crops",
+        "water": "Water",
+        "surplus_and_shortage": "Surplus, shortage",
+        "fixed_costs": "Fixed costs",
+    }
+    rows, level = [], 0.0
+    for key, name in names.items():
+        if (value := plan["income"][key]) or key == "crops":
+            rows.append(
+                {
+                    "part": name,
+                    "from": level,
+                    "to": level + value,
+                    "value": value,
+                    "what": "Gain" if value >= 0 else "Cost",
+                }
+            )
+            level += value
+    rows.append({"part": "Expected income", "from": 0, "to": level, "value": level, "what": "Total"})
+    colour = colours("what", {"Gain": GREEN, "Cost": ORANGE, "Total": BLUE}, legend=None)
+    bars = layer(
+        "bar",
+        x=amount("from", "Income", units.income),
+        x2={"field": "to"},
+        y=category("part"),
+        color=colour,
+        tooltip=tips(part="Part", value=f"Mean ({units.income})"),
+    )
+    return chart("What the income is made of", rows, [bars], 32, per_bar=True)
+
+
+def exceedance_chart(plan: Record, curve: Record, units: Labels) -> Chart:
+    rows = [
+        {"chance": 1 - below, "income": income, "what": "A year's income"}
+        for below, income in zip([0, *curve["below"]], [*curve["income"], curve["income"][-1]], strict=True)
+    ]
+    colour = colours("what", {"A year's income": BLUE, "Expected income": ORANGE})
+    encoding = {
+        "x": share("chance", "Chance of at least this income (%)"),
+        "y": amount("income", "Income", units.income),
+        "color": colour,
+    }
+    mean = layer(
+        {"type": "rule", "strokeDash": [5, 4], "strokeWidth": 2},
+        y=encoding["y"],
+        color=colour,
+        tooltip=tips(income=f"Expected ({units.income})"),
+    )
+    layers = [
+        layer({"type": "line", "interpolate": "step-before", "strokeWidth": 2}, **encoding),
+        layer(
+            {"type": "circle", "size": 120, "opacity": 0},
+            **encoding,
+            tooltip=tips(income=f"Income ({units.income})", chance="Chance of at least this %"),
+        ),
+        mean | {"data": {"values": [{"income": plan["expected_income"], "what": "Expected income"}]}},
+    ]
+    return chart("How often each income is reached", rows, layers)
+
+
+def area_curves(curves: list[Record], units: Labels) -> list[Chart]:
+    charts = []
+    for curve in curves:
+        rows = [
+            {"area": area, "income": income, "chosen": area == curve["chosen"]}
+            for area, income in zip(curve["area"], curve["income"], strict=True)
+        ]
+        encoding = {
+            "x": amount("area", "Area", units.area),
+            "y": amount("income", "Income", units.income, scale={"zero": False}),
+            "tooltip": tips(area=f"Area ({units.area})", income=f"Expected income ({units.income})"),
+        }
+        layers = [
+            layer({"type": "line", "color": BLUE, "point": {"size": 80, "opacity": 0}}, **encoding),
+            layer({"type": "circle", "color": VERMILION, "size": 90, "opacity": 1}, **encoding)
+            | {"transform": [{"filter": "datum.chosen"}]},
+        ]
+        charts.append(chart(curve["district"], rows, layers, 150))
+    return charts

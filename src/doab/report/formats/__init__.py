@@ -1,0 +1,1 @@
+"""How it is written: terminal, CSV, workbook and page."""

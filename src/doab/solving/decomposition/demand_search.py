@@ -1,0 +1,92 @@
+"""The search for a design under mean demands, which tie the years together.
+
+A bonus on each demanded crop unties them. Planes found at any bonuses still lie above Φ, and a mix of the
+rounds that meets the demands is a feasible plan. So the master bounds the optimum from above and proposes the
+design, while the best mix bounds it from below and proposes the bonuses. Each keeps to the smallest box that
+promises most of the gap between them, as in the level method of Lemaréchal, Nemirovskii and Nesterov.
+"""
+
+import numpy as np
+
+from doab.arrays import Floats
+from doab.solving.decomposition.mixing import Mixer
+from doab.solving.decomposition.search import WIDEST, Search
+from doab.solving.exchange import Cuts, Margins, Point
+
+_LEVEL = 0.75
+"""Above a half, each round is sure to cut off either its design or its bonuses."""
+
+_PATIENCE = 0.5
+"""The price of a shortfall rises once the gap is below this share of what the shortfall is charged."""
+
+
+class DemandSearch(Search):
+    """A mean demand may fall short at the price `most_bonus`.
+
+    The price starts lower, and rises only while a shortfall persists. A high price from the start would keep
+    the bonuses far from their optimum for as long as no mix of the rounds meets the demands.
+    """
+
+    def start_at(self, design: Floats, bonus: Floats, radius: float) -> None:
+        super().start_at(design, bonus, radius)
+        self._mixer, self._reach = Mixer(self._basin.mean_demands.quantity), radius
+        self._tried: list[Floats] = []
+        self._price = np.maximum(bonus * (1 + min(50 * radius, 1)), min(radius, 0.5))
+        self.shortfall = np.zeros(len(bonus))
+
+    def run(self, goal: float) -> bool:
+        finished = super().run(goal)
+        if not finished:
+            self._price = self.most_bonus
+            self._best_mix()
+        return finished
+
+    def margins(self) -> Margins:
+        """They are those of the master's last solve, which must be one with a wide box."""
+        self._propose(max(4 * self._radius, 1.0))
+        return super().margins()
+
+    def _next(self, trial: Point, cuts: Cuts, goal: float) -> Point:
+        cuts = cuts.as_one()
+        self._master.add(trial, cuts)
+        self._mixer.add(float(cuts.value[0] - trial.bonus @ cuts.production), cuts.production)
+        self._tried.append(trial.design)
+        bonus, top = self._best_mix(), self._propose(max(4 * self._radius, 1.0))
+        while not self.meets_demands:
+            charge = self._price * self.shortfall * (self._price < self.most_bonus)
+            if not charge.any() or max(top.value - self.value - 1e-6, 0) > _PATIENCE * charge.sum():
+                break
+            self._price = np.where(charge > 0, 2 * self._price, self._price)
+            bonus = self._best_mix()
+        self.bonus, gap = np.minimum(top.bonus, self._price), top.value - self.value
+        if gap <= 1e-3 * (self.bound - self.value):
+            self._radius = min(4 * self._radius, WIDEST)
+        if gap < 1e-8:
+            # With no box, the last steps land on the corner itself.
+            return Point(top.design, bonus, self._extra)
+        design = self._near_design(self.value + _LEVEL * gap)
+        return Point(design, self._near_bonus(top.value - _LEVEL * gap), self._extra)
+
+    def _best_mix(self) -> Floats:
+        """Make the best mix the best plan so far, and give its bonuses."""
+        self._price = np.minimum(self._price, self.most_bonus)
+        mix = self._mixer.mix(0 * self._price, self._price)
+        self.value, self.shortfall, self.meets_demands = mix.value, mix.shortfall, self._mixer.meets(mix.shortfall)
+        used = np.flatnonzero(mix.weights)
+        self.best = np.clip(mix.weights[used] @ np.array([self._tried[index] for index in used]), *self._limits)
+        return mix.bonus
+
+    def _near_design(self, level: float) -> Floats:
+        self._radius /= 2
+        while (proposal := self._propose(self._radius)).value < level and self._radius < WIDEST:
+            self._radius *= 2
+        return proposal.design
+
+    def _near_bonus(self, level: float) -> Floats:
+        self._reach /= 2
+        while True:
+            half = self._reach * np.maximum(self.bonus, 0.2)
+            mix = self._mixer.mix(np.maximum(self.bonus - half, 0), np.minimum(self.bonus + half, self._price))
+            if mix.value <= level or self._reach > 1e8:
+                return mix.bonus
+            self._reach *= 2

@@ -1,0 +1,130 @@
+"""Spread the years over workers: threads here, or the processes of a Dask cluster."""
+
+import os
+import signal
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
+from functools import cache
+from typing import Any, Protocol, TypeVar
+
+from doab.model.basin import Basin
+from doab.solving.decomposition.shard import Shard, yearly_solver_name
+
+Result = TypeVar("Result")
+_LEAST_YEARS = {"merit order": 15_000, "HiGHS": 100}
+"""With fewer years to a thread, handing out the work takes longer than doing it."""
+
+
+_GROUPS = {"merit order": 32, "HiGHS": 64}
+"""Cuts a round. More of them mean fewer rounds, but a slower master."""
+_WORTH_PROCESSES = 4.0
+"""Seconds of work left, from which starting processes saves time."""
+_shared: list[Any] = []
+
+
+class Shards(Protocol):
+    """A basin's years, in shards that stay where they are from one round to the next."""
+
+    basin: Basin
+
+    def map(self, function: Callable[..., Result], *arguments: Any) -> list[Result]:
+        """`function(shard, *arguments)` for each shard."""
+
+
+class Workers(Protocol):
+    def spread(self, basin: Basin) -> Shards: ...
+
+    def each(
+        self, function: Callable[..., Result], shared: Any, items: Sequence[Any], should_stop: Callable[[], bool]
+    ) -> Iterator[tuple[int, Result]]:
+        """Each item's place and `function(shared, item)`, worked side by side, until `should_stop`."""
+
+    def close(self) -> None: ...
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def dealt(basin: Basin, count: int) -> list[tuple[Basin, int]]:
+    """Deal the years like cards, so that each shard has dry and wet ones. Each comes with its number of cuts."""
+    groups = 1 if len(basin.mean_demands) else -(-_GROUPS[yearly_solver_name(basin)] // count)
+    return [(basin.with_years(slice(first, None, count)) if count > 1 else basin, groups) for first in range(count)]
+
+
+def one_thread_each() -> AbstractContextManager[Any]:
+    """NumPy's own threads would fight with the workers for the cores, and cost a quarter of the time."""
+    return _native_pools().limit(limits=1, user_api="blas")  # type: ignore[no-any-return]
+
+
+@cache
+def _native_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+class Threads:
+    """HiGHS and NumPy let go of Python's lock while they work, so threads use several cores."""
+
+    def __init__(self, count: int | None = None) -> None:
+        self._count = count or cores()
+        self._pool = ThreadPoolExecutor(self._count)
+
+    def spread(self, basin: Basin) -> Shards:
+        count = min(self._count, max(len(basin.years) // _LEAST_YEARS[yearly_solver_name(basin)], 1))
+        return _LocalShards(basin, [Shard(*part) for part in dealt(basin, count)], self._pool)
+
+    def each(
+        self, function: Callable[..., Result], shared: Any, items: Sequence[Any], should_stop: Callable[[], bool]
+    ) -> Iterator[tuple[int, Result]]:
+        """Small solves are mostly Python, so they go to processes, once it is clear that those will pay."""
+        began = time.monotonic()
+        for index, item in enumerate(items):
+            left = (time.monotonic() - began) / max(index, 1) * (len(items) - index)
+            if self._count > 1 and len(items) - index > 1 and left > _WORTH_PROCESSES:
+                yield from enumerate(_in_processes(function, shared, items[index:], self._count, should_stop), index)
+                return
+            if not should_stop():
+                yield index, function(shared, item)
+
+    def close(self) -> None:
+        self._pool.shutdown(wait=False, cancel_futures=True)
+
+
+class _LocalShards:
+    def __init__(self, basin: Basin, shards: list[Shard], pool: ThreadPoolExecutor) -> None:
+        self.basin, self._shards, self._pool = basin, shards, pool
+
+    def map(self, function: Callable[..., Result], *arguments: Any) -> list[Result]:
+        others = [self._pool.submit(function, shard, *arguments) for shard in self._shards[1:]]
+        return [function(self._shards[0], *arguments), *(future.result() for future in others)]
+
+
+def _in_processes(
+    function: Callable[..., Result], shared: Any, items: Sequence[Any], count: int, should_stop: Callable[[], bool]
+) -> Iterator[Result]:
+    """Loky's processes, unlike the standard library's, do not run the user's script again as they start."""
+    from loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(
+        min(count, len(items)), initializer=_begin, initargs=(shared,), env={"OPENBLAS_NUM_THREADS": "1"}
+    )
+    try:
+        for future in [pool.submit(_work, function, item) for item in items]:
+            if should_stop():
+                return
+            yield future.result()
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def _begin(shared: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _shared.append(shared)
+
+
+def _work(function: Callable[..., Result], item: Any) -> Result:
+    return function(_shared[0], item)

@@ -1,0 +1,96 @@
+"""What each district grows: a crop's general row, overridden key by key by the district's own."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from doab.study.tables.records import Crop
+
+_SHARES = ("share", "min_share", "max_share")
+
+
+@dataclass(frozen=True)
+class Planting:
+    """One crop in one district. `share` is None where the plan chooses it; `water` is by period.
+
+    `given` holds the keys as merged, and `row` is the place in the crops table of the last row merged.
+    """
+
+    district: str
+    crop: str
+    unit: str | None
+    price: float
+    share: float | None
+    min_share: float
+    max_share: float | None
+    water: tuple[float, ...]
+    irrigated_yield: float
+    rainfed_yield: float
+    irrigated_revenue: float
+    rainfed_revenue: float
+    irrigated_cost: float
+    rainfed_cost: float
+    given: frozenset[str]
+    row: int
+
+
+def plantings_of(districts: Sequence[str], crops: Sequence[Crop], periods: Sequence[str]) -> list[Planting]:
+    """The plantings, by district and then by crop, each in the order in which they are first named."""
+    rows = {(c.district, c.name): (i, {k: v for k, v in vars(c).items() if v is not None}) for i, c in enumerate(crops)}
+    units = {crop.name: crop.unit for crop in crops if crop.unit}
+    order = {name: place for place, name in enumerate(dict.fromkeys(crop.name for crop in crops))}
+    shared = _with_shares(crops)
+    plantings = []
+    for district in districts:
+        for name in sorted(shared[None] | shared[district], key=order.__getitem__):
+            general_row, general = rows.get((None, name), (0, {}))
+            row, own = rows.get((district, name), (general_row, {}))
+            plantings.append(_planting(district, _merged(general, own), units.get(name), periods, row))
+    return plantings
+
+
+def count_plantings(districts: Sequence[str], crops: Sequence[Crop]) -> int:
+    shared = _with_shares(crops)
+    return sum(len(shared[None]) + len(shared[district] - shared[None]) for district in districts)
+
+
+def _with_shares(crops: Sequence[Crop]) -> dict[str | None, set[str]]:
+    """The crops that are given a share, by district; under None, those that are given one everywhere."""
+    names: dict[str | None, set[str]] = defaultdict(set)
+    for crop in crops:
+        if any(getattr(crop, key) is not None for key in _SHARES):
+            names[crop.district].add(crop.name)
+    return names
+
+
+def by_period(value: float | dict[str, float], periods: Sequence[str]) -> tuple[float, ...]:
+    return tuple(value.get(period, 0.0) if isinstance(value, dict) else value for period in periods)
+
+
+def _merged(general: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """A district's fixed share sets aside the general bounds, and its bounds the general fixed share."""
+    aside = _SHARES[1:] if "share" in own else _SHARES[:1] if own.keys() & _SHARES else ()
+    return {key: value for key, value in general.items() if key not in aside} | own
+
+
+def _planting(district: str, values: dict[str, Any], unit: str | None, periods: Sequence[str], row: int) -> Planting:
+    price, irrigated, rainfed = (values.get(key, 0.0) for key in ("price", "irrigated_yield", "rainfed_yield"))
+    return Planting(
+        district=district,
+        crop=values["name"],
+        unit=unit,
+        price=price,
+        share=values.get("share"),
+        min_share=values.get("min_share", 0.0),
+        max_share=values.get("max_share"),
+        water=by_period(values.get("water", 0.0), periods),
+        irrigated_yield=irrigated,
+        rainfed_yield=rainfed,
+        irrigated_revenue=values.get("irrigated_revenue", price * irrigated),
+        rainfed_revenue=values.get("rainfed_revenue", price * rainfed),
+        irrigated_cost=values.get("irrigated_cost", 0.0),
+        rainfed_cost=values.get("rainfed_cost", 0.0),
+        given=frozenset(values),
+        row=row,
+    )
