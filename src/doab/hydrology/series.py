@@ -83,7 +83,7 @@ def by_year(series: Series, calendar: Calendar, fill_gaps: int, warnings: list[s
     groups = np.split(missing, np.flatnonzero(np.diff(year[missing])) + 1) if len(missing) else []
     gaps = {int(names[year[group[0]]]): _gap(step, group + start, known) for group in groups}
     span = f"{step.date(known[0])} to {step.date(known[-1])}"
-    return RiverYears(series.place, names, volumes.astype(float).reshape(count, periods), None, gaps, span)
+    return RiverYears(series.place, names, volumes.astype(float).reshape(count, periods), None, gaps, span, True)
 
 
 def fill(values: Floats, longest: int) -> Indices:

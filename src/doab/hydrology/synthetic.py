@@ -61,6 +61,7 @@ def synthetic_years(flows: Flows, years: int, seed: int, flows_into: Mapping[str
         names=np.arange(1, years + 1),
         probability=np.full(years, 1 / years),
         natural=natural.reshape(years, *flows.natural.shape[1:]),
+        is_record=True,
     )
 
 

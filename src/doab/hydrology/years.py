@@ -1,7 +1,7 @@
 """One river's volumes by year and period, and the years that several rivers have in common."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any
 
@@ -25,6 +25,7 @@ class RiverYears:
     probability: Floats | None = None
     gaps: Mapping[Any, str] = field(default_factory=dict)
     span: str = ""
+    is_record: bool = False
 
 
 def common_years(records: Mapping[str, RiverYears], periods: Sequence[str]) -> tuple[Flows, list[tuple[str, str]]]:
@@ -60,15 +61,21 @@ def common_years(records: Mapping[str, RiverYears], periods: Sequence[str]) -> t
         remedy = "Use records with years in common, leave months out of calendar.periods, or set flows.fill_gaps."
         raise input_error("flows", problem + why, remedy)
     kept = slice(None) if whole.all() else whole
+    is_record, weights = all(record.is_record for record in records.values()), probability[kept]
     return Flows(
-        tuple(records), tuple(periods), names[kept], probability[kept] / probability[kept].sum(), volumes[kept]
+        tuple(records), tuple(periods), names[kept], weights / weights.sum(), volumes[kept], is_record
     ), left_out
 
 
 def natural_flows(measured: Flows, rivers: Sequence[River], cumulative: bool, warnings: list[str]) -> Flows:
-    """Add to each reach the rivers above it, unless its column has them; and count what is below zero as zero."""
-    natural = measured.natural.copy()
-    place = {name: index for index, name in enumerate(measured.rivers)}
+    """Add to each reach what arrives from above, unless its column has that; and count what is below zero as zero.
+
+    `measured` need not have the reaches whose flow_factor is 0.
+    """
+    natural = np.zeros((len(measured), len(rivers), len(measured.periods)))
+    place = {river.name: index for index, river in enumerate(rivers)}
+    for column, name in enumerate(measured.rivers):
+        natural[:, place[name]] = measured.natural[:, column] * rivers[place[name]].flow_factor
     for river in from_the_top(rivers):
         flow = natural[:, place[river.name]]
         if (below := np.argwhere(flow < 0)).size:
@@ -79,9 +86,9 @@ def natural_flows(measured: Flows, rivers: Sequence[River], cumulative: bool, wa
                 f"({when}{', ...' * (len(below) > 3)}), and counts as zero there."
             )
             np.maximum(flow, 0.0, out=flow)
-        if river.flows_into and not cumulative:
-            natural[:, place[river.flows_into]] += flow
-    return Flows(measured.rivers, measured.periods, measured.names, measured.probability, natural)
+        if river.flows_into and not (cumulative and rivers[place[river.flows_into]].flow_factor):
+            natural[:, place[river.flows_into]] += flow * (1 - river.loss)
+    return replace(measured, rivers=tuple(place), natural=natural)
 
 
 def from_the_top(rivers: Sequence[River]) -> list[River]:

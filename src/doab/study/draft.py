@@ -10,7 +10,7 @@ from doab.study.measures.calendar import Calendar
 from doab.study.measures.conversion import Converter
 from doab.study.measures.fields import Record
 from doab.study.measures.units import Units
-from doab.study.tables.records import TABLES
+from doab.study.tables.records import TABLES, District
 from doab.study.tables.rows import Row, read_row
 from doab.study.tables.settings import Finance, FlowSource, Reading, Risk
 
@@ -22,7 +22,6 @@ SETTINGS: dict[str, type[Record]] = {
     "flows": FlowSource,
     "reading": Reading,
 }
-_REQUIRED = ("rivers", "districts", "crops")
 
 
 @dataclass
@@ -67,11 +66,13 @@ def check_draft(draft: Draft) -> Checked:
         tables.damaged["rivers"].add("*")
         return Checked(settings, tables, faults + too_large)
     converter = Converter(settings["units"] or Units(), _crop_units(draft.tables.get("crops") or []))
+    has_towns_alone = draft.tables.get("towns", []) != [] and draft.tables.get("districts", []) == []
+    required = ("rivers",) if has_towns_alone else ("rivers", "districts", "crops")
     for name, kind in TABLES.items():
         rows = draft.tables.get(name, [])
-        if rows == [] and name in _REQUIRED:
+        if rows == [] and name in required:
             faults.append(Fault(draft.place, f"The study has no {name}.", f"Add a table of {name}."))
-        if rows is None or (not rows and name in _REQUIRED):
+        if rows is None or (not rows and name in required):
             tables.damaged[name].add("*")
         for row in rows or ():
             read = read_row(kind, row, converter, settings["calendar"])
@@ -87,6 +88,8 @@ def check_draft(draft: Draft) -> Checked:
 def row_of(place: str, record: Record) -> Row:
     """A record as a row again, to be changed and checked."""
     keys = {name: info.alias or name for name, info in type(record).model_fields.items()}
+    if isinstance(record, District) and not record.has_intensity:
+        del keys["intensity"]
     return Row(place, {keys[name]: getattr(record, name) for name in keys})
 
 

@@ -15,7 +15,8 @@ class Flows:
 
     `natural[scenario, river, period]` includes all reaches above the river, and is never negative.
     Rivers and periods are in the study's order. `names` holds distinct whole numbers (years) or
-    texts. Probabilities are positive and add up to 1.
+    texts. Probabilities are positive and add up to 1. A *record* is equally likely years in order; any other
+    flows are a table of probabilities.
     """
 
     rivers: tuple[str, ...]
@@ -23,6 +24,7 @@ class Flows:
     names: NDArray[Any]
     probability: Floats
     natural: Floats
+    is_record: bool = False
 
     def __post_init__(self) -> None:
         for array in (self.names, self.probability, self.natural):
@@ -57,7 +59,13 @@ class Flows:
 
     def select(self, scenarios: Indices, weights: Floats | None = None) -> Self:
         """These scenarios alone, weighted as given or as they were, and rescaled to add up to 1."""
+        is_record = self.is_record and weights is None
         weights = self.probability[scenarios] if weights is None else weights
-        return replace(
-            self, names=self.names[scenarios], probability=weights / weights.sum(), natural=self.natural[scenarios]
+        return Flows(
+            self.rivers,
+            self.periods,
+            self.names[scenarios],
+            weights / weights.sum(),
+            self.natural[scenarios],
+            is_record,
         )

@@ -16,7 +16,21 @@ from doab.study.measures.calendar import Calendar
 from doab.study.measures.units import Units
 from doab.study.sources import Origin
 from doab.study.tables.plantings import Planting, by_period, plantings_of
-from doab.study.tables.records import TABLES, Canal, Condition, Crop, Demand, District, River, Target
+from doab.study.tables.records import (
+    TABLES,
+    Canal,
+    Condition,
+    Crop,
+    Demand,
+    District,
+    Reservoir,
+    River,
+    Target,
+    Town,
+    User,
+    Well,
+    Works,
+)
 from doab.study.tables.settings import Finance, Risk
 from doab.study.words import counted, plain, quoted, suggestion
 
@@ -44,6 +58,9 @@ class Study:
     targets: tuple[Target, ...]
     flows: Flows
     _origin: Origin = field(compare=False)
+    towns: tuple[Town, ...] = ()
+    wells: tuple[Well, ...] = ()
+    reservoirs: tuple[Reservoir, ...] = ()
 
     def __repr__(self) -> str:
         counts = [counted(len(getattr(self, table)), table[:-1]) for table in ("rivers", "districts", "canals")]
@@ -74,6 +91,18 @@ class Study:
 
 def plantings(study: Study) -> list[Planting]:
     return list(study._plantings)
+
+
+def works(study: Study) -> list[Works]:
+    return [*study.canals, *study.wells, *study.reservoirs]
+
+
+def users(study: Study) -> list[User]:
+    return [*study.districts, *study.towns]
+
+
+def carries_over(study: Study, reservoir: Reservoir) -> bool:
+    return study.flows.is_record if reservoir.carry_over is None else reservoir.carry_over
 
 
 def reserves(study: Study) -> Floats:

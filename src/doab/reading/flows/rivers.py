@@ -43,8 +43,11 @@ class FlowReading:
     left_out: list[tuple[str, str]] = field(default_factory=list)
 
     def flows(self, rivers: Sequence[River]) -> Flows:
-        records = self._joint(rivers) if self.joint is not None else self._tables(rivers)
-        measured, self.left_out = common_years({r.name: records[r.name] for r in rivers}, self.calendar.period_names)
+        gauged = [river for river in rivers if river.flow_factor]
+        if not gauged:
+            raise input_error("rivers", "Every river has a flow_factor of 0.", "Give at least one a flow of its own.")
+        records = self._joint(gauged) if self.joint is not None else self._tables(gauged)
+        measured, self.left_out = common_years({r.name: records[r.name] for r in gauged}, self.calendar.period_names)
         if self.left_out:
             reasons = "; ".join(f"{years}: {why}" for years, why in self.left_out[:6])
             more = f"; and {len(self.left_out) - 6} more, which `doab check` lists" if len(self.left_out) > 6 else ""
@@ -57,7 +60,7 @@ class FlowReading:
         try:
             return self.flows(rivers)
         except InputError as error:
-            if len(rivers) != 2 or self.sources:
+            if sum(river.flow_factor > 0 for river in rivers) != 2 or self.sources:
                 raise
             self.table, self.joint = None, source
             try:

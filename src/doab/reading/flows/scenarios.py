@@ -15,7 +15,7 @@ from doab.reading.flows.dates import month_number
 from doab.reading.flows.layout import Layout
 from doab.reading.flows.values import read_probabilities, to_one
 from doab.study.measures.calendar import MONTH_DAYS, MONTHS, Calendar
-from doab.study.words import counted, listed, quoted, suggestion, text_of, whole_text
+from doab.study.words import counted, listed, plain, quoted, suggestion, text_of, whole_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +29,7 @@ class Scenarios:
     slot_names: tuple[str, ...]
     slot_days: Floats
     slot_period: Indices
+    is_record: bool
 
 
 def scenarios_of(
@@ -49,7 +50,8 @@ def scenarios_of(
         probability = _probabilities(table, layout.probability, decimal, scenario, len(names))
         probability = to_one(probability, table.place(None, layout.probability), warnings)
     slot_names, days, periods = zip(*slots, strict=True)
-    return Scenarios(names, probability, scenario, slot, slot_names, np.array(days), np.array(periods))
+    is_record = probability is None and plain(table.headers[key]) != "scenario"
+    return Scenarios(names, probability, scenario, slot, slot_names, np.array(days), np.array(periods), is_record)
 
 
 def by_scenario(
@@ -72,7 +74,7 @@ def by_scenario(
     for index in np.flatnonzero(np.isnan(volumes).any(axis=1)):
         missing = [scenarios.slot_names[s] for s in np.flatnonzero(np.isnan(grid[index]) & (slot_period >= 0))]
         gaps[names[index : index + 1].tolist()[0]] = f"a gap in {listed(missing)}" if len(slot_period) > 1 else "a gap"
-    return RiverYears(place, names, volumes, scenarios.probability, gaps)
+    return RiverYears(place, names, volumes, scenarios.probability, gaps, is_record=scenarios.is_record)
 
 
 def _names(table: Table, column: int) -> tuple[NDArray[Any], Indices]:

@@ -8,16 +8,20 @@ from typing import Any
 from doab.errors import Fault
 from doab.study.checks import limits
 from doab.study.measures.calendar import Calendar
-from doab.study.tables.plantings import Planting, count_plantings, plantings_of
+from doab.study.tables.plantings import Planting, count_plantings, crop_total, plantings_of
 from doab.study.tables.rows import Row
 from doab.study.words import plain, quoted, suggestion
 
 SHARE_TOLERANCE = 1e-6
+_PLACES = ("rivers", "districts", "towns", "reservoirs")
 _REFERENCES: dict[str, dict[str, tuple[str, ...]]] = {
     "rivers": {"flows_into": ("rivers",)},
     "districts": {"river": ("rivers",), "returns_to": ("rivers",)},
     "crops": {"district": ("districts",), "name": ("crops",)},
-    "canals": {"source": ("rivers",), "destination": ("rivers", "districts")},
+    "towns": {"river": ("rivers",), "returns_to": ("rivers",)},
+    "canals": {"source": ("rivers", "reservoirs"), "destination": _PLACES},
+    "wells": {"destination": ("districts", "towns")},
+    "reservoirs": {"river": ("rivers",)},
     "demands": {"crop": ("crops",)},
     "conditions": {"district": ("districts",), "crop": ("crops",)},
     "targets": {"district": ("districts",), "crop": ("crops",)},
@@ -25,6 +29,7 @@ _REFERENCES: dict[str, dict[str, tuple[str, ...]]] = {
 _IDENTITY = {
     "crops": ("name", "district"),
     "canals": ("name",),
+    "wells": ("name",),
     "demands": ("crop", "rule"),
     "targets": ("district", "crop"),
 }
@@ -77,7 +82,7 @@ def cross_faults(tables: Tables, calendar: Calendar, has_finance: bool) -> Itera
 
 
 def _resolve_names(tables: Tables) -> Iterator[Fault]:
-    known = {t: {plain(r.name): r.name for r in reversed(tables.records[t])} for t in ("rivers", "districts", "crops")}
+    known = {t: {plain(r.name): r.name for r in reversed(tables.records[t])} for t in (*_PLACES, "crops")}
     for table, references in _REFERENCES.items():
         for attribute, among in references.items():
             names = {key: name for source in among for key, name in known[source].items()}
@@ -91,13 +96,13 @@ def _resolve_names(tables: Tables) -> Iterator[Fault]:
                     continue
                 tables.damaged[table].add(key)
                 if all(tables.is_sound(source) for source in among):
-                    problem = f"{quoted(name)} is not among the {' or '.join(among)}."
+                    problem = f"{quoted(name)} is not among the {' or '.join(t for t in among if tables.records[t] or t == among[0])}."
                     yield Fault(row.place_of(key), problem, suggestion(name, reversed(names.values())))
 
 
 def _duplicates(tables: Tables) -> Iterator[Fault]:
     first: dict[tuple[str, ...], Row] = {}
-    for table in ("rivers", "districts", *_IDENTITY):
+    for table in (*_PLACES, *_IDENTITY):
         keys = _IDENTITY.get(table, ("name",))
         for record, row in tables.each(table):
             values = [getattr(record, key) or "" for key in keys]
@@ -105,7 +110,9 @@ def _duplicates(tables: Tables) -> Iterator[Fault]:
             if earlier is not row and tables.is_sound(table, *keys):
                 what = ", ".join(quoted(value) for value in values if value)
                 remedy = "Keep one row." if len(keys) > 1 else "Give each a name of its own."
-                shared = " Rivers and districts share one set of names." if table not in _IDENTITY else ""
+                shared = (
+                    " Rivers, districts, towns and reservoirs share one set of names." if table not in _IDENTITY else ""
+                )
                 yield Fault(row.place_of(keys[0]), f"{what} is a duplicate of {earlier.place}.", remedy + shared)
                 tables.damaged[table].add("duplicate")
 
@@ -178,6 +185,8 @@ def _shares(tables: Tables, plantings: Sequence[Planting]) -> Iterator[Fault]:
         if not crops:
             remedy = "Give it a crop with a share, or with min_share and max_share."
             yield Fault(row.place, f"{district.name} grows no crop.", remedy)
+        elif crop_total(district, crops) is None:
+            continue
         elif least > whole + SHARE_TOLERANCE or most < whole - SHARE_TOLERANCE:
             bound = "" if least == most else "at least " if least > whole else "at most "
             total = least if least > whole else most

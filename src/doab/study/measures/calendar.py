@@ -46,6 +46,19 @@ def _months_in(months: object) -> tuple[str, ...]:
     return tuple(found)
 
 
+def season_of(text: str) -> str:
+    """A run of months in its plain form: "June to October" is "jun-oct"."""
+    months = [MONTHS.index(month) for month in _months_in(text.lower().replace(" to ", "-"))]
+    if not months or months != [(months[0] + step) % 12 for step in range(min(len(months), 12))]:
+        raise ValueError(f'"{text}" is not one run of months. Write its first and last, such as "jun-oct".')
+    return f"{MONTHS[months[0]]}-{MONTHS[months[-1]]}"
+
+
+def season_months(season: str) -> tuple[int, ...]:
+    """The months of a season, from 0, in the order in which they come."""
+    return tuple(MONTHS.index(month) for month in _months_in(season))
+
+
 class Calendar(Record):
     year_start: str = field(
         Measure.TEXT, "The first month of the year. A year is named for the calendar year in which it ends.", "jan"

@@ -44,6 +44,8 @@ class Converter:
         if measure is Measure.PRODUCE:
             self._check_label(unit, produce)
             return 1.0
+        if measure is Measure.MONEY and bottom:
+            raise ValueError(f'"{unit}" is a cost by size, but this is one sum. Remove the unit.')
         if not bottom and (top == "%" or size_of(top) or not self._is_label(top)):
             raise ValueError(f'"{unit}" is not a unit of {measure.value}. Use {self._units.label(measure)}.')
         self._check_label(top, produce if measure is Measure.YIELD else "the study's money")

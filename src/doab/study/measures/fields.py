@@ -25,6 +25,8 @@ class Measure(Enum):
     AREA = "area"
     DEPTH = "depth"
     FLOW = "flow"
+    VOLUME = "volume"
+    MONEY = "money"
     PER_AREA = "money per area"
     PER_VOLUME = "money per volume"
     PER_FLOW = "money per flow"

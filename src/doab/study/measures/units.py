@@ -8,7 +8,7 @@ from doab.study.measures.fields import Measure, Record, field
 from doab.study.measures.quantities import AREA, DAY, DEPTH, EXAMPLES, FLOW, KIND_NAMES, VOLUME, size_of
 
 KINDS = {"volume": VOLUME, "area": AREA, "depth": DEPTH, "flow": FLOW}
-PLAIN = {Measure.AREA: "area", Measure.DEPTH: "depth", Measure.FLOW: "flow"}
+PLAIN = {Measure.AREA: "area", Measure.DEPTH: "depth", Measure.FLOW: "flow", Measure.VOLUME: "volume"}
 PER = {Measure.PER_AREA: "area", Measure.PER_VOLUME: "volume", Measure.PER_FLOW: "flow", Measure.YIELD: "area"}
 
 
@@ -58,7 +58,7 @@ class Units(Record):
             return str(getattr(self, PLAIN[measure]))
         if measure in PER:
             return per(produce if measure is Measure.YIELD else money, getattr(self, PER[measure]))
-        return {Measure.PRICE: per(money, produce), Measure.PRODUCE: produce}.get(measure, "")
+        return {Measure.PRICE: per(money, produce), Measure.PRODUCE: produce, Measure.MONEY: money}.get(measure, "")
 
 
 def per(top: str, bottom: str) -> str:

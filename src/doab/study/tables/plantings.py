@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from doab.study.tables.records import Crop
+from doab.study.measures.calendar import season_months
+from doab.study.tables.records import Crop, District
 
+USUAL_DEFICIT = 0.5
 _SHARES = ("share", "min_share", "max_share")
 
 
@@ -14,6 +16,7 @@ _SHARES = ("share", "min_share", "max_share")
 class Planting:
     """One crop in one district. `share` is None where the plan chooses it; `water` is by period.
 
+    `season` lists months from 0. `max_deficit` is 0 for a crop with no `ky`.
     `given` holds the keys as merged, and `row` is the place in the crops table of the last row merged.
     """
 
@@ -31,6 +34,10 @@ class Planting:
     rainfed_revenue: float
     irrigated_cost: float
     rainfed_cost: float
+    season: tuple[int, ...] | None
+    ky: float | None
+    max_deficit: float
+    water_use: float
     given: frozenset[str]
     row: int
 
@@ -48,6 +55,12 @@ def plantings_of(districts: Sequence[str], crops: Sequence[Crop], periods: Seque
             row, own = rows.get((district, name), (general_row, {}))
             plantings.append(_planting(district, _merged(general, own), units.get(name), periods, row))
     return plantings
+
+
+def crop_total(district: District, grown: Sequence[Planting]) -> float | None:
+    """What the shares of the district's own plantings must add up to. None where their seasons alone limit them."""
+    has_seasons = any(planting.season for planting in grown)
+    return None if has_seasons and not district.has_intensity else district.intensity
 
 
 def count_plantings(districts: Sequence[str], crops: Sequence[Crop]) -> int:
@@ -76,6 +89,7 @@ def _merged(general: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
 
 def _planting(district: str, values: dict[str, Any], unit: str | None, periods: Sequence[str], row: int) -> Planting:
     price, irrigated, rainfed = (values.get(key, 0.0) for key in ("price", "irrigated_yield", "rainfed_yield"))
+    water = by_period(values.get("water", 0.0), periods)
     return Planting(
         district=district,
         crop=values["name"],
@@ -84,13 +98,17 @@ def _planting(district: str, values: dict[str, Any], unit: str | None, periods: 
         share=values.get("share"),
         min_share=values.get("min_share", 0.0),
         max_share=values.get("max_share"),
-        water=by_period(values.get("water", 0.0), periods),
+        water=water,
         irrigated_yield=irrigated,
         rainfed_yield=rainfed,
         irrigated_revenue=values.get("irrigated_revenue", price * irrigated),
         rainfed_revenue=values.get("rainfed_revenue", price * rainfed),
         irrigated_cost=values.get("irrigated_cost", 0.0),
         rainfed_cost=values.get("rainfed_cost", 0.0),
+        season=season_months(values["season"]) if "season" in values else None,
+        ky=values.get("ky"),
+        max_deficit=values.get("max_deficit", USUAL_DEFICIT) if "ky" in values else 0.0,
+        water_use=values.get("water_use", sum(water)),
         given=frozenset(values),
         row=row,
     )

@@ -17,7 +17,7 @@ from doab.study.measures.numerals import as_float, read_amount
 from doab.study.words import plain, quoted, split_unit, suggestion, text_of
 
 Kind = TypeVar("Kind", bound=Record)
-BY_PERIOD = ("water", "reserve")
+BY_PERIOD = ("water", "reserve", "need", "evaporation")
 _CHOICES = ("rule", "dates")
 _BOUNDS = {
     "greater_than_equal": ("ge", "too small", "at least"),

@@ -10,11 +10,28 @@ from doab.study.measures.fields import Measure, Record, field
 class Finance(Record):
     rate: float = field(Measure.SHARE, "The yearly discount rate: 0.045 or 4.5%.", ge=0, le=1)
     years: int = field(Measure.COUNT, "The years over which a build_cost is paid off.", ge=1, le=1000)
+    build_years: int = field(
+        Measure.COUNT,
+        "The years over which building costs are spent, evenly. They bear interest until the scheme runs.",
+        1,
+        ge=1,
+        le=100,
+    )
 
     @property
     def annuity(self) -> float:
         """The yearly payment on one unit of money invested: r / (1 − (1 + r)^−n)."""
         return self.rate / (1 - (1 + self.rate) ** -self.years) if self.rate > 1e-12 else 1 / self.years
+
+    @property
+    def building_interest(self) -> float:
+        """What one unit spent on building has grown to when the scheme starts: ((1 + r)^n − 1) / (n r)."""
+        return sum((1 + self.rate) ** year for year in range(self.build_years)) / self.build_years
+
+    @property
+    def yearly_charge(self) -> float:
+        """The yearly cost of one unit spent on building."""
+        return self.annuity * self.building_interest
 
 
 class Risk(Record):
@@ -53,6 +70,7 @@ class FlowSource(Record):
 
 
 class Reading(Record):
+    gaps: tuple[float | str, ...] = field(Measure.OTHER, "More values that mean a gap in the flows: [-777].", ())
     decimal: Literal[".", ","] | None = field(
         Measure.TEXT, 'The decimal mark in files, "." or ",". Needed only where a file leaves it open.', None
     )
