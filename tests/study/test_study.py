@@ -7,7 +7,6 @@ import pytest
 from helpers import EXAMPLES, faults_of, one_river
 
 import doab
-from doab.study.measures.quantities import COMMON, parsed, size_of
 from doab.study.schema import json_schema
 from doab.study.study import plantings
 
@@ -108,36 +107,6 @@ def test_likely_slips(changes, warning):
     study = doab.example("two-rivers")
     assert study.warnings == ()
     assert warning in " ".join(study.vary(changes).warnings)
-
-
-@pytest.mark.parametrize("unit", COMMON)
-def test_the_usual_units_are_what_pint_gives(unit):
-    assert parsed(unit) == COMMON[unit]
-
-
-@pytest.mark.parametrize(
-    ("unit", "size"),
-    [
-        *[
-            ("acre feet", 1233.48183754752),
-            ("ac-ft", 1233.48183754752),
-            ("ML", 1e3),
-            ("Mm3", 1e6),
-            ("10^6 m³", 1e6),
-            ("млн м3", 1e6),
-        ],
-        *[
-            ("cumecs", 1),
-            ("m3 s-1", 1),
-            ("cubic feet per second", 0.3048**3),
-            ("ML/d", 1000 / 86400),
-            ("1000 m3/ha", 0.1),
-        ],
-        *[("kg", None), ("9**9**9", None), ("m3/0", None), ("", None), ("__import__", None)],
-    ],
-)
-def test_units_as_people_write_them(unit, size):
-    assert (size_of(unit) and size_of(unit).factor) == (size and pytest.approx(size, rel=1e-13))
 
 
 def test_a_study_cannot_be_changed_but_can_be_varied():

@@ -13,6 +13,9 @@ _SAME = [
     *({"t", "tonne", "т"}, {"bu", "bushel"}),
 ]
 _PLAIN_NUMBER = {"%": 0.01, "percent": 0.01, "-": 1.0, "share": 1.0, "fraction": 1.0, "0-1": 1.0}
+_PER_AS_POWER = re.compile(r"[ .·]([^\W\d]+)(?:\^?[-−]1|⁻¹)$")
+"""As in t ha-1."""
+_MULTIPLE = re.compile(r"(?i)\d|\b(thousand|million|billion|lakh|crore|mln|mio|bn|cent|тыс|млн|млрд)s?\b")
 _COUNTED = {"years": 1.0, "year": 1.0, "yr": 1.0, "steps": 1.0, "days": 1.0}
 
 
@@ -39,6 +42,7 @@ class Converter:
             unit = re.sub(r"(?i)\s*(/|\bper\b|\ba\b)\s*(yr|year|season)$", "", unit)
         if measure in PLAIN:
             return self._ratio(unit, PLAIN[measure])
+        unit = _PER_AS_POWER.sub(r"/\1", unit) if "/" not in unit else unit
         top, bottom = [*re.split(r"\s*/\s*|(?:^|\s+)per\s+", unit, maxsplit=1), ""][:2]
         produce = f"{crop}'s unit"
         if measure is Measure.PRODUCE:
@@ -68,7 +72,7 @@ class Converter:
     def _check_label(self, given: str, owner: str) -> None:
         if given.casefold() in ("", "money", "unit"):
             return
-        if owner not in self._labels and re.search(r"\d|\b(thousand|million|billion|mln|cents?)\b", given):
+        if owner not in self._labels and _MULTIPLE.search(given):
             raise ValueError(f'"{given}" is a multiple, and {owner} has no label. Set it to "{given}".')
         label = self._labels.setdefault(owner, given)
         words = {word.casefold().rstrip(".") for word in (given, label)}

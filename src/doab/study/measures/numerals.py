@@ -1,4 +1,4 @@
-"""Numbers as people write them: 1,234.5 and 1.234,5 and 1 234,5, with or without a unit."""
+"""Numbers as people write them: 1,234.5 and 1.234,5 and 1 234,5 and 2 × 10⁶, with or without a unit."""
 
 import math
 import re
@@ -10,6 +10,8 @@ _AMOUNT = re.compile(
     re.ASCII | re.DOTALL,
 )
 _TIDY = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "−": "-", "–": "-"})
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_TIMES_TEN = re.compile(r"(?:(?<=\d) ?[x×*·] ?|^)10(?:(?:\^|\*\*)(-?\d\d?)(?![\d.,])|(⁻?[⁰¹²³⁴-⁹]+))")
 _SHAPES = {
     mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}(?:[{group} ']\d{{2,3}})*[{group} ']\d{{3}})(?:[{mark}](\d*))?")
     for mark, group in ((".", ","), (",", "."))
@@ -58,7 +60,14 @@ def decimal_mark_in(text: str) -> str | None:
 
 
 def _match(text: str) -> re.Match[str] | None:
-    return _AMOUNT.fullmatch(text.translate(_TIDY).strip()) if len(text) < 200 else None
+    if len(text) >= 200:
+        return None
+    return _AMOUNT.fullmatch(_TIMES_TEN.sub(_as_exponent, text.translate(_TIDY).strip(), 1))
+
+
+def _as_exponent(power: re.Match[str]) -> str:
+    """2.5 × 10⁶ is 2.5e6, and 10^6 is 1e6."""
+    return ("e" if power.start() else "1e") + (power[1] or power[2].translate(_RAISED))
 
 
 def _readings(digits: str) -> dict[str, str]:

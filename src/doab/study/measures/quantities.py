@@ -2,17 +2,19 @@
 
 The registry holds only the units of irrigation, so it loads in milliseconds, and ML can never be taken
 for a millilitre. The acre and the foot are the international ones, where Pint's own are US survey units.
+It leaves out what means two things: Mcf and mil are a thousand in one country and a million in another.
 """
 
 import math
-import re
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from doab.study.measures.spelling import respelled
+
 _DEFINITIONS = """
 m = [length] = _ = metre = meter
-s = [time] = _ = sec = second
+s = [time] = _ = sec = seg = second
 mm = 0.001 m = _ = millimetre = millimeter
 cm = 0.01 m = _ = centimetre = centimeter
 dam = 10 m
@@ -29,6 +31,7 @@ week = 7 d
 yr = 365.25 d = _ = year = a
 ha = 10000 m**2 = _ = hectare
 kha = 1000 ha
+mha = 1e6 ha
 acre = 43560 ft**2 = _ = ac
 feddan = 4200 m**2
 dunam = 1000 m**2
@@ -36,52 +39,34 @@ l = 0.001 m**3 = _ = litre = liter
 kl = m**3 = _ = kilolitre = kiloliter
 ml = 1000 m**3 = _ = megalitre = megaliter
 gl = 1e6 m**3 = _ = gigalitre = gigaliter
-mcm = 1e6 m**3
+cum = m**3 = _ = cbm
+mcm = 1e6 m**3 = _ = mcum
+ham = ha * m
 bcm = 1e9 m**3
 gal = 231 inch**3 = _ = gallon
 mgal = 1e6 gal
 af = acre * ft = _ = acft
 taf = 1000 af = _ = kaf
 maf = 1e6 af
+cft = ft**3 = _ = cuft
+mcft = 1e6 ft**3 = _ = mmcf
 tmc = 1e9 ft**3 = _ = tmcft
 cfs = ft**3 / s = _ = cusec
+cfsd = cfs * d = _ = sfd
 kcfs = 1000 cfs
 cumec = m**3 / s = _ = cms
 lps = l / s
 mld = ml / d
 gpm = gal / minute
 mgd = mgal / d
-thousand = 1e3 = _ = thous = tys
-million = 1e6 = _ = mln = mio
-billion = 1e9 = _ = bln = bn
+ten = 10.0
+hundred = 100.0
+thousand = 1e3 = _ = thous = ths = tsd = tys
+lakh = 1e5
+million = 1e6 = _ = mill = millone = mln = mio = mn
+crore = 1e7
+billion = 1e9 = _ = bln = bn = mrd
 """
-_CYRILLIC = {
-    "млрд": "billion",
-    "млн": "million",
-    "тыс": "thousand",
-    "сут": "d",
-    "сек": "s",
-    "год": "yr",
-    "км": "km",
-    "мм": "mm",
-    "см": "cm",
-    "га": "ha",
-    "м": "m",
-    "с": "s",
-    "л": "l",
-}
-_SPELLINGS = [
-    (r"(?<![a-z])in(?![a-z])", "inch"),
-    (r"\b(acre|ac)s?[- _.]+(ft|foot|feet)\b", "af"),
-    (r"\b(acre|ac)s?[- _.]+inch(es)?\b", "(acre*inch)"),
-    (r"\b(?:cubic[ _]*|cu[ _.]+)([a-z]+)", r"\g<1>3"),
-    (r"\b(?:square|sq)[ _.]*([a-z]+)", r"\g<1>2"),
-    (r"[ _]per[ _]", "/"),
-    (r"[ .·]([a-z]+)\^?-1\b", r"/\1"),
-    (r"10(?:\^|\*\*)([369])\b", r"1e\1"),
-    (r"(?<=[a-z])(?<!\de)(?:\^|\*\*)?([23])\b", r"**\1"),
-    (r"(?<=[a-z])\.", " "),
-]
 
 
 @dataclass(frozen=True)
@@ -130,18 +115,9 @@ def size_of(unit: str) -> Size | None:
 
 @cache
 def parsed(unit: str) -> Size | None:
-    text = unit.strip().translate(str.maketrans("²³⁻¹", "23-1"))
-    # Mm3 is a million cubic metres to a hydrologist, and mm3 of no use to one.
-    text = re.sub(r"\bmm\^?3\b", "mcm", text.lower())
-    text = re.sub("[а-я]+", lambda word: _CYRILLIC.get(word[0], "?"), text)
-    for spelling, meant in _SPELLINGS:
-        text = re.sub(spelling, meant, text)
-    # Only plain products and quotients reach the parser, which would work out any power that it is given.
-    bare = re.sub(r"(?<=[a-z])\*\*[23](?![\d.*])", "", text)
-    if len(text) > 60 or "**" in bare or not re.fullmatch(r"[a-z0-9 ./*()]*[a-z][a-z0-9 ./*()]*", bare):
+    text = respelled(unit)
+    if text is None:
         return None
-    # A slash divides by all that follows it: money per 1000 m3.
-    text = "/".join(f"({part})" for part in text.split("/")) if "(" not in text else text
     try:
         quantity = _registry().Quantity(text).to_root_units()
         factor, powers = float(quantity.magnitude), quantity.dimensionality
