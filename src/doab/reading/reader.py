@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from doab.reading.agencies.usgs import is_usgs, usgs_table
-from doab.reading.files.arrow import clean_text_table, parquet_table
+from doab.reading.files.arrow import clean_text_table
 from doab.reading.files.grid import DELIMITERS, HEAD_LINES, Grid, HeaderFinder, delimiter_of, split_lines
 from doab.reading.files.memory import memory_table
+from doab.reading.files.parquet import parquet_table
 from doab.reading.files.table import Table, table_in
 from doab.reading.files.text import decode, guess_warnings, read_bytes
 from doab.reading.files.workbook import Workbook, is_workbook

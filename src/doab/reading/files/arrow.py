@@ -1,4 +1,4 @@
-"""Large tables, read by Arrow: Parquet, and text files that prove clean."""
+"""Large text files that prove clean, read by Arrow."""
 
 import io
 from dataclasses import replace
@@ -6,10 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from doab.errors import input_error
 from doab.reading.files.memory import column_of
 from doab.reading.files.table import Column, Table
-from doab.study.checks import limits
 
 
 def clean_text_table(data: bytes, head: Table, decimal: str | None) -> Table | None:
@@ -41,30 +39,13 @@ def clean_text_table(data: bytes, head: Table, decimal: str | None) -> Table | N
         )
     except pa.ArrowException:
         return None
-    columns = [_from_arrow(column) for column in arrow.columns]
+    columns = [from_arrow(column) for column in arrow.columns]
     table = replace(head, columns=columns, rows=np.arange(arrow.num_rows) + head.rows[0], notes=[])
     blank = np.all([c == "" if c.dtype == object else c != c for c in columns], axis=0)
     first = columns[0]
     if first.dtype == object and any(cell.startswith("#") or cell == head.headers[0] for cell in first):
         return None
     return table.select(~blank) if blank.any() else table
-
-
-def parquet_table(data: bytes, name: str) -> Table:
-    import pyarrow as pa
-    from pyarrow import parquet
-
-    try:
-        file = parquet.ParquetFile(io.BytesIO(data))
-        if (cells := file.metadata.num_rows * file.metadata.num_columns) > 2 * limits.FLOW_VALUES:
-            raise input_error(
-                name, f"The file has {cells:,} cells, past the limit of {2 * limits.FLOW_VALUES:,}.", "Cut it down."
-            )
-        arrow = file.read()
-        columns = [_from_arrow(column) for column in arrow.columns]
-    except (pa.ArrowException, OSError, ValueError):
-        raise input_error(name, "The Parquet file is damaged.", "Write it again.") from None
-    return Table(name, "Parquet", list(arrow.column_names), columns, np.arange(1, arrow.num_rows + 1))
 
 
 def _is_plain(sample: Column, has_the_mark: bool) -> bool:
@@ -75,7 +56,7 @@ def _is_plain(sample: Column, has_the_mark: bool) -> bool:
     return has_the_mark or not any("." in text or "," in text for text in texts)
 
 
-def _from_arrow(column: Any) -> Column:
+def from_arrow(column: Any) -> Column:
     import pyarrow as pa
 
     if pa.types.is_integer(column.type) and not column.null_count:
