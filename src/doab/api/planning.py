@@ -18,6 +18,7 @@ from doab.errors import Fault, InputError, input_error
 from doab.files import StrPath
 from doab.plan.solve import Effort, solve_study
 from doab.solving.clock import Clock, Progress
+from doab.solving.highs import releasing_highs
 from doab.solving.machines.cluster import Cluster
 from doab.solving.machines.workers import Threads, Workers, one_thread_each
 from doab.solving.optimise import Method
@@ -152,7 +153,7 @@ def _effort(
     workers: Workers = Threads(count) if scheduler is None else Cluster(scheduler, count)
     clock = Clock(time_limit, progress)
     try:
-        with clock.catching_interrupt(), one_thread_each():
+        with clock.catching_interrupt(), one_thread_each(), releasing_highs():
             # A cluster is asked for to be used, and only the decomposition can use it.
             yield Effort(workers, clock, "decompose" if method == "auto" and scheduler is not None else method)
     finally:

@@ -13,11 +13,13 @@ from doab.model.variables import Design, crop_name
 from doab.plan.solve import Solution
 from doab.solving.decomposition.shard import Shard
 from doab.solving.exchange import Policy
+from doab.solving.highs import releasing_highs
 from doab.study.study import plantings
 
 _CHUNK_VALUES = 2**21
 
 
+@releasing_highs()
 def operations_of(basin: Basin, policy: Policy) -> tuple[Indices, Accounts]:
     """The scenarios of these years, rising, and their accounts."""
     parts = list(Shard(basin).operations(policy))

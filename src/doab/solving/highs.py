@@ -1,6 +1,7 @@
 """All use of HiGHS. Every programme here is maximised."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from enum import Enum
 from pathlib import Path
 from typing import Any
@@ -38,6 +39,19 @@ _OUTCOMES = {
     _STATUS.kTimeLimit: Outcome.STOPPED,
     _STATUS.kInterrupt: Outcome.STOPPED,
 }
+
+
+@contextmanager
+def releasing_highs() -> Iterator[None]:
+    """Leave HiGHS free for the caller's own use of it.
+
+    A thread's first solve fixes how many threads HiGHS uses, and a later one that asks for another number
+    fails. Doab never asks for a number, so it takes what it finds; this undoes the choice afterwards.
+    """
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
 
 
 class Solver:
