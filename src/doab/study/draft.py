@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from doab.errors import Fault
-from doab.study.checks.across_rows import Tables, cross_faults
+from doab.study.checks.faults.across_rows import cross_faults
+from doab.study.checks.faults.tables import Tables
 from doab.study.checks.limits import table_size_faults
 from doab.study.measures.calendar import Calendar
 from doab.study.measures.conversion import Converter
@@ -65,9 +66,14 @@ def check_draft(draft: Draft) -> Checked:
         # Without the periods, every value by period would be a fault of its own.
         tables.damaged["rivers"].add("*")
         return Checked(settings, tables, faults + too_large)
-    converter = Converter(settings["units"] or Units(), _crop_units(draft.tables.get("crops") or []))
+    units, calendar = settings["units"] or Units(), settings["calendar"]
+    converter = Converter(units, _crop_units(draft.tables.get("crops") or []))
     has_towns_alone = draft.tables.get("towns", []) != [] and draft.tables.get("districts", []) == []
     required = ("rivers",) if has_towns_alone else ("rivers", "districts", "crops")
+    if has_towns_alone and draft.tables.get("crops"):
+        remedy = "Add a table of districts to grow them, or remove the crops."
+        faults.append(Fault(draft.place, "The study has crops, but no districts.", remedy))
+        tables.damaged["districts"].add("*")
     for name, kind in TABLES.items():
         rows = draft.tables.get(name, [])
         if rows == [] and name in required:
@@ -75,13 +81,14 @@ def check_draft(draft: Draft) -> Checked:
         if rows is None or (not rows and name in required):
             tables.damaged[name].add("*")
         for row in rows or ():
-            read = read_row(kind, row, converter, settings["calendar"])
+            read = read_row(kind, row, converter, calendar)
             faults += read.faults
             tables.damaged[name] |= read.damaged if read.record else {"*"}
             if read.record:
                 tables.records[name].append(read.record)
                 tables.rows[name].append(row)
-    faults += cross_faults(tables, settings["calendar"], has_finance="finance" in draft.settings)
+    periods = draft.settings["calendar"].place_of("periods") if "calendar" in draft.settings else draft.place
+    faults += cross_faults(tables, calendar, units, periods_place=periods, has_finance="finance" in draft.settings)
     return Checked(settings, tables, list(dict.fromkeys(faults)))
 
 

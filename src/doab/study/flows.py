@@ -61,11 +61,5 @@ class Flows:
         """These scenarios alone, weighted as given or as they were, and rescaled to add up to 1."""
         is_record = self.is_record and weights is None
         weights = self.probability[scenarios] if weights is None else weights
-        return Flows(
-            self.rivers,
-            self.periods,
-            self.names[scenarios],
-            weights / weights.sum(),
-            self.natural[scenarios],
-            is_record,
-        )
+        names, natural = self.names[scenarios], self.natural[scenarios]
+        return replace(self, names=names, probability=weights / weights.sum(), natural=natural, is_record=is_record)

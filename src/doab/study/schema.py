@@ -15,6 +15,7 @@ _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "ex
 _IGNORED: dict[str, Any] = {"^(#|notes?$)": {}}
 _MONTHS = {"type": ["array", "string"], "items": {"type": ["string", "integer"]}}
 _OTHER: dict[str, dict[str, Any]] = {
+    "gaps": {"type": "array", "items": {"type": ["number", "string"]}},
     "periods": {"anyOf": [{"const": "monthly"}, {"type": "object", "additionalProperties": _MONTHS}]},
     "rivers": {"type": "array", "items": {"type": "string"}, "minItems": 2, "maxItems": 2},
 }

@@ -10,6 +10,7 @@ import numpy as np
 from doab.arrays import Floats
 from doab.errors import Fault, InputError
 from doab.study.checks import limits
+from doab.study.checks.faults.storage import carry_over_faults
 from doab.study.draft import Checked
 from doab.study.flows import Flows
 from doab.study.measures.calendar import Calendar
@@ -139,4 +140,5 @@ def _faults_with_flows(checked: Checked, flows: Flows, place: str) -> Iterator[F
         else:
             problem = f"{quoted(condition.scenario)} is not a scenario of the flows."
             yield Fault(row.place_of("scenario"), problem, suggestion(condition.scenario, names))
+    yield from carry_over_faults(checked.tables, flows, place)
     yield from limits.size_faults(place, "flows", flows.natural.size, limits.FLOW_VALUES)

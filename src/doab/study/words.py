@@ -55,6 +55,13 @@ def quoted(value: object) -> str:
     return text if isinstance(value, int | float) else f'"{text}"'
 
 
+def figure(value: float, digits: int = 3) -> str:
+    """A number for a message, to that many digits but with no power of ten: 1,230,000 or 0.0042."""
+    text = np.format_float_positional(value, digits, fractional=False, trim="-")
+    whole, point, fraction = text.partition(".")
+    return f"{int(whole):,}{point}{fraction}" if 1000 <= abs(value) < 1e18 else text if len(text) < 16 else f"{value:g}"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -21,6 +21,10 @@ TABLE_ROWS = {
     "targets": 1_000,
 }
 PLANTINGS = 20_000
+FIXED_COSTS = 1_000
+"""Districts and works with a fixed cost, each of which is a choice of all or nothing."""
+CARRIED_STORAGES = 1_000_000
+"""Years × reservoirs that carry over."""
 FLOW_VALUES = 200_000_000
 """Scenarios × rivers × periods."""
 CONDITION_VALUES = 20_000_000

@@ -1,5 +1,6 @@
 """The year and its periods."""
 
+import re
 from functools import cached_property
 from typing import Any, Literal, Self
 
@@ -48,7 +49,16 @@ def _months_in(months: object) -> tuple[str, ...]:
 
 def season_of(text: str) -> str:
     """A run of months in its plain form: "June to October" is "jun-oct"."""
-    months = [MONTHS.index(month) for month in _months_in(text.lower().replace(" to ", "-"))]
+    if re.search(r"\d{4}|\d[/.]\d", text) or (re.search(r"\d", text) and re.search(r"(?i)[a-z]{3}", text)):
+        # Excel makes 6-10 the 10th of June or the 6th of October, and saves it as 10-Jun or 06-Oct.
+        raise ValueError(
+            f'"{text.removesuffix(" 00:00:00")}" is a date, as Excel makes of 6-10, and a season is whole months. '
+            'Write their names, such as "jun-oct".'
+        )
+    words = re.sub(r"\s*(\bto\b|\bthrough\b|[-–—/]|\.\.)\s*", "-", text.lower())
+    if plain(words) in ("all", "all_year", "whole_year", "year_round", "perennial"):
+        words = "jan-dec"
+    months = [MONTHS.index(month) for month in _months_in(words)]
     if not months or months != [(months[0] + step) % 12 for step in range(min(len(months), 12))]:
         raise ValueError(f'"{text}" is not one run of months. Write its first and last, such as "jun-oct".')
     return f"{MONTHS[months[0]]}-{MONTHS[months[-1]]}"

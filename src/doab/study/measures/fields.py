@@ -5,13 +5,22 @@ the reference page.
 """
 
 from enum import Enum
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Discriminator, Field, Tag
 from pydantic.fields import FieldInfo
+
+from doab.study.measures.frozen import FrozenDict
 
 LARGEST = 1e18
 """No amount in a study comes near this. Beyond it, sums and products lose their meaning."""
+
+_Amount = Annotated[float, Field(ge=0, le=LARGEST)]
+ByPeriod = Annotated[
+    Annotated[_Amount, Tag("")] | Annotated[dict[str, _Amount], AfterValidator(FrozenDict), Tag(" ")],
+    Discriminator(lambda value: " " if isinstance(value, dict) else ""),
+]
+"""One number, or one for each period. The blank tags keep a fault's place free of them."""
 
 
 class Measure(Enum):

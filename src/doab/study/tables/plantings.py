@@ -1,7 +1,7 @@
 """What each district grows: a crop's general row, overridden key by key by the district's own."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +16,7 @@ _SHARES = ("share", "min_share", "max_share")
 class Planting:
     """One crop in one district. `share` is None where the plan chooses it; `water` is by period.
 
-    `season` lists months from 0. `max_deficit` is 0 for a crop with no `ky`.
+    `season` lists months from 0. A crop that needs no water has no `ky`, and without `ky`, `max_deficit` is 0.
     `given` holds the keys as merged, and `row` is the place in the crops table of the last row merged.
     """
 
@@ -41,6 +41,19 @@ class Planting:
     given: frozenset[str]
     row: int
 
+    @property
+    def months(self) -> tuple[int, ...]:
+        """The months in which it holds the land."""
+        return self.season or tuple(range(12))
+
+    @property
+    def least_share(self) -> float:
+        return self.min_share if self.share is None else self.share
+
+    def most_share(self, whole: float) -> float:
+        """`whole` stands in where nothing bounds it."""
+        return self.share if self.share is not None else whole if self.max_share is None else self.max_share
+
 
 def plantings_of(districts: Sequence[str], crops: Sequence[Crop], periods: Sequence[str]) -> list[Planting]:
     """The plantings, by district and then by crop, each in the order in which they are first named."""
@@ -55,6 +68,13 @@ def plantings_of(districts: Sequence[str], crops: Sequence[Crop], periods: Seque
             row, own = rows.get((district, name), (general_row, {}))
             plantings.append(_planting(district, _merged(general, own), units.get(name), periods, row))
     return plantings
+
+
+def by_district(plantings: Iterable[Planting]) -> dict[str, list[Planting]]:
+    grown: dict[str, list[Planting]] = {}
+    for planting in plantings:
+        grown.setdefault(planting.district, []).append(planting)
+    return grown
 
 
 def crop_total(district: District, grown: Sequence[Planting]) -> float | None:
@@ -90,6 +110,7 @@ def _merged(general: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
 def _planting(district: str, values: dict[str, Any], unit: str | None, periods: Sequence[str], row: int) -> Planting:
     price, irrigated, rainfed = (values.get(key, 0.0) for key in ("price", "irrigated_yield", "rainfed_yield"))
     water = by_period(values.get("water", 0.0), periods)
+    ky = values.get("ky") if any(water) else None
     return Planting(
         district=district,
         crop=values["name"],
@@ -106,8 +127,8 @@ def _planting(district: str, values: dict[str, Any], unit: str | None, periods: 
         irrigated_cost=values.get("irrigated_cost", 0.0),
         rainfed_cost=values.get("rainfed_cost", 0.0),
         season=season_months(values["season"]) if "season" in values else None,
-        ky=values.get("ky"),
-        max_deficit=values.get("max_deficit", USUAL_DEFICIT) if "ky" in values else 0.0,
+        ky=ky,
+        max_deficit=0.0 if ky is None else values.get("max_deficit", USUAL_DEFICIT),
         water_use=values.get("water_use", sum(water)),
         given=frozenset(values),
         row=row,

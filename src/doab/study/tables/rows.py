@@ -19,6 +19,9 @@ from doab.study.words import plain, quoted, split_unit, suggestion, text_of
 Kind = TypeVar("Kind", bound=Record)
 BY_PERIOD = ("water", "reserve", "need", "evaporation")
 _CHOICES = ("rule", "dates")
+# With the words that Excel saves in a CSV file in German, French, Spanish, Portuguese, Italian and Russian.
+_TRUE = {"true", "yes", "on", "t", "y", "1", "1.0", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "истина"}
+_FALSE = {"false", "no", "off", "f", "n", "0", "0.0", "falsch", "faux", "falso", "ложь"}
 _BOUNDS = {
     "greater_than_equal": ("ge", "too small", "at least"),
     "greater_than": ("gt", "too small", "more than"),
@@ -150,13 +153,22 @@ def _value(
     if measure is Measure.OTHER:
         return value
     if measure is Measure.TEXT:
-        if not isinstance(value, str | Real) and not hasattr(value, "__fspath__"):
+        if key == "season" and isinstance(value, list | tuple):
+            return ", ".join(map(text_of, value))
+        if key != "season" and not isinstance(value, str | Real) and not hasattr(value, "__fspath__"):
             raise ValueError(f"{quoted(value)} is not a text. Write one name, in quotes or in a text cell.")
         return plain(text_of(value)).replace("_", "-") if key in _CHOICES else text_of(value)
     if measure is Measure.FLAG:
-        return value.strip() if isinstance(value, str) else value
+        return _flag(value)
     number, unit = number_in(value, unit, decimal)
     return number * converter.factor(unit, measure, crop) if unit else number
+
+
+def _flag(value: Any) -> bool:
+    word = text_of(value).casefold()
+    if word not in _TRUE | _FALSE:
+        raise ValueError(f"{quoted(value)} is neither true nor false. Write one of them, or leave it out.")
+    return word in _TRUE
 
 
 def number_in(value: Any, unit: str | None, decimal: str | None) -> tuple[float, str | None]:

@@ -1,0 +1,1 @@
+"""Faults that no single cell shows: they lie between the keys of a row, between rows, or between tables."""
