@@ -1,21 +1,23 @@
 """The parts of a study as they were given: in TOML, in a workbook or in Python."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import Any
 
-from doab.errors import Fault
+import numpy as np
+
+from doab.errors import Fault, input_error
 from doab.reading.files.table import Table, by_known_names, decimal_mark_of
-from doab.reading.files.workbook import Workbook
+from doab.reading.files.workbook import BINARY_SHEET, Workbook
 from doab.reading.reader import Reader
 from doab.study.draft import SETTINGS
 from doab.study.measures.fields import Measure, Record, keys_of, measure_of
 from doab.study.measures.units import Units
 from doab.study.sources import Source
 from doab.study.tables.records import TABLES
-from doab.study.tables.rows import Row, is_ignored, meaning_of
-from doab.study.words import plain, quoted, text_of
+from doab.study.tables.rows import BY_PERIOD, Row, is_ignored, meaning_of
+from doab.study.words import plain, quoted, split_unit, text_of
 
 
 @dataclass
@@ -73,7 +75,7 @@ def workbook_parts(book: Workbook) -> Parts:
 
 
 def _read_settings(book: Workbook, parts: Parts) -> None:
-    grid = book.grid("settings")
+    grid = book.pairs("settings")
     starts = {"format", "name", *SETTINGS, *TABLES}
     started = False
     for number, cells in grid.lines:
@@ -102,6 +104,7 @@ def table_rows(reader: Reader, source: Any, name: str, kind: type[Record], units
     keys = keys_of(kind)
     finder = by_known_names(lambda header: meaning_of(kind, header))
     table = reader.table(source, [name], finder, f"the columns {', '.join(list(keys)[:3])} and so on")
+    table = _with_periods_in_header(table)
     used = [
         index
         for index in range(len(table.headers))
@@ -111,6 +114,8 @@ def table_rows(reader: Reader, source: Any, name: str, kind: type[Record], units
         table.find(table.headers[index] or "\0")
     meanings = {index: meaning_of(kind, table.headers[index]) for index in used}
     measures = {index: measure_of(keys[meaning[0]]) for index, meaning in meanings.items() if meaning}
+    if table.form == BINARY_SHEET:
+        _refuse_unseen_percentages(table, list(measures))
     decimal = reader.decimal_mark(table, [index for index in measures if measures[index] is not Measure.TEXT])
     headers = {index: table.headers[index] or table.label(index) for index in used}
     labels = {headers[index]: table.label(index) for index in used}
@@ -127,6 +132,29 @@ def table_rows(reader: Reader, source: Any, name: str, kind: type[Record], units
     reader.warnings += [f"{table.name}: {note}" for note in table.notes]
     rows = [row for row in rows if any(value != "" for value in row.values.values())]
     return rows, Source(table.name, table.form, len(rows), tuple(columns))
+
+
+def _with_periods_in_header(table: Table) -> Table:
+    """`water [mm]` above a row of `may`, `jun` and `jul` is `water.may [mm]` and so on."""
+    below = [text_of(column[0]) for column in table.columns] if len(table) > 1 else []
+    headers, above = list(table.headers), ""
+    for index, period in enumerate(below):
+        above = table.headers[index] or above
+        name, unit = split_unit(above)
+        if period and plain(name) not in BY_PERIOD:
+            return table
+        if period:
+            headers[index] = f"{name}.{period}" + (f" [{unit}]" if unit else "")
+    return replace(table.select(np.arange(len(table)) > 0), headers=headers) if any(below) else table
+
+
+def _refuse_unseen_percentages(table: Table, columns: list[int]) -> None:
+    """A cell that shows 60% holds 0.6, and in this format nothing tells it from one that shows 0.6."""
+    for index in columns:
+        numbers = [cell for cell in table.columns[index].tolist() if type(cell) in (int, float)]
+        if split_unit(table.headers[index])[1] in ("%", "percent") and any(0 < number <= 1 for number in numbers):
+            problem = f"{quoted(min(filter(None, numbers)))} may be a percentage, or a fraction that is shown as one."
+            raise input_error(table.place(None, index), problem, "Save the workbook as xlsx, where that can be seen.")
 
 
 def _is_counter(table: Table, column: int) -> bool:

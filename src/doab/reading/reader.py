@@ -45,7 +45,7 @@ class Reader:
                 return parquet_table(data, name)
             if not is_workbook(data):
                 return self._from_text(data, name, find_header, expected)
-            self._workbooks[path] = Workbook(data, name)
+            self._workbooks[path] = Workbook(data, name, self.warnings)
         grid = self._workbooks[path].grid(*([sheet] if sheet else sheets), strict=bool(sheet))
         return usgs_table(grid) if is_usgs(grid) else table_in(grid, find_header, expected)
 
@@ -59,7 +59,7 @@ class Reader:
         return data
 
     def workbook(self, data: bytes, name: str) -> Workbook:
-        book = self._workbooks[self.path_of(name)] = Workbook(data, name)
+        book = self._workbooks[self.path_of(name)] = Workbook(data, name, self.warnings)
         return book
 
     def decimal_mark(self, table: Table, columns: Sequence[int]) -> str | None:

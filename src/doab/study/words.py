@@ -8,6 +8,19 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+UNCALCULATED = "#UNCALCULATED!"
+"""Stands for a spreadsheet's formula that has no result yet."""
+_SPREADSHEET_ERROR = re.compile(
+    r"#(N/A|NAME\?|GETTING_DATA|#+|(DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC|FIELD|BLOCKED|BUSY|ERROR|UNCALCULATED)!)"
+)
+_REMARK_WORDS = (
+    "notes?|remarks?|comments?|sources?|citations?|assumptions?|notas?|comentarios?|observaciones|observações|fuentes?|"
+    "fontes?|remarques?|commentaires?|(be|an)merkung(en)?|kommentare?|quellen?|примечани[ея]|комментари[йи]|источники?|备注"
+)
+_REMARKS = re.compile(
+    rf"([^.]+_)?({_REMARK_WORDS})(_[^.]+|\.?\d+)?[:.]?|(refs?|references?|descriptions?|explanations?|memo)[:.]?"
+)
+
 
 @lru_cache(maxsize=4096)
 def plain(word: str) -> str:
@@ -21,6 +34,15 @@ def split_unit(header: str) -> tuple[str, str | None]:
     if not match:
         return header.strip(), None
     return (match[1] or match[3] or "").strip().rstrip(","), (match[2] or match[4]).strip()
+
+
+def is_spreadsheet_error(cell: object) -> bool:
+    return isinstance(cell, str) and _SPREADSHEET_ERROR.fullmatch(cell) is not None
+
+
+def names_remarks(header: str) -> bool:
+    """Whether a column is for people to read: `Remarks`, `price source`, `Notes (if any)`."""
+    return len(header) < 100 and _REMARKS.fullmatch(plain(split_unit(header)[0].replace("/", " "))) is not None
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

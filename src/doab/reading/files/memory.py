@@ -1,5 +1,6 @@
 """Tables that are given in Python: data frames, dicts of columns and lists of dicts."""
 
+import re
 from collections.abc import Hashable, Mapping
 from decimal import Decimal
 from typing import Any
@@ -10,23 +11,20 @@ from doab.errors import input_error
 from doab.reading.files.table import Column, Table
 from doab.study.words import quoted, text_of
 
+_DATE_LIKE = re.compile(r"\d+[-/]\w|\d+\.\d+\.\d")
+_SAYS_WHEN = re.compile(r"(?i)year|date|month|time|scenario|^(wy|yr|yyyy)$")
+
 
 def memory_table(source: Any, name: str) -> Table:
-    """A data frame, a dict of columns, or a list of dicts. A frame's index counts if it has a name or dates."""
+    """A data frame, a dict of columns, or a list of dicts. A frame's index counts if it has a name, dates or years."""
     if hasattr(source, "reset_index"):
-        if (
-            source.index.name
-            or any(source.index.names)
-            or source.index.dtype.kind == "M"
-            or hasattr(source.index, "freqstr")
-        ):
-            source = source.rename_axis([n or "date" for n in source.index.names]).reset_index(allow_duplicates=True)
-        named = [(key, _from_series(column)) for key, column in source.items()] if hasattr(source, "columns") else []
+        source = _with_index_as_columns(source)
+        named = [_named(key, column) for key, column in source.items()] if hasattr(source, "columns") else []
     elif isinstance(source, Mapping) and all(
         np.ndim(c) == 1 if isinstance(c, np.ndarray) else isinstance(c, list | tuple | range) or hasattr(c, "isna")
         for c in source.values()
     ):
-        named = [(key, _from_series(c) if hasattr(c, "isna") else column_of(c)) for key, c in source.items()]
+        named = [_named(key, c) if hasattr(c, "isna") else (key, column_of(c)) for key, c in source.items()]
     elif isinstance(source, list | tuple) and all(isinstance(row, Mapping) for row in source):
         keys = dict.fromkeys(key for row in source for key in row)
         named = [(key, column_of([row.get(key) for row in source])) for key in keys]
@@ -40,6 +38,31 @@ def memory_table(source: Any, name: str) -> Table:
     return Table(name, "given in Python", [text_of(key) for key, _ in named], [c for _, c in named], rows)
 
 
+def _with_index_as_columns(source: Any) -> Any:
+    index = source.index
+    if any(index.names) or hasattr(index, "freqstr") or (len(index) and _DATE_LIKE.match(str(index[0]))):
+        return source.rename_axis([name or "date" for name in index.names]).reset_index(allow_duplicates=True)
+    if index.dtype.kind not in "iu" or not len(index) or not 1000 <= index.min() <= index.max() <= 2300:
+        return source
+    # The rows of a frame that was cut from a longer one keep their numbers, which can look like years.
+    frame = source if hasattr(source, "columns") else source.to_frame()
+    if any(_SAYS_WHEN.search(str(key)) or column.dtype.kind not in "iuf" for key, column in frame.items()):
+        return source
+    return frame.rename_axis("year").reset_index()
+
+
+def _named(key: Any, series: Any) -> tuple[Any, Column]:
+    """A pandas Period gives its last day as its date, so it goes on as the year, month or day that it begins with."""
+    if not str(series.dtype).startswith("period["):
+        return key, _from_series(series)
+    step = str(series.dtype).removeprefix("period[")
+    if step.startswith(("Y-", "A-")):
+        name = "year" if step.endswith("DEC]") else "water_year"
+        return name, column_of([getattr(period, "year", None) for period in series])
+    periods = series.array.asfreq({"Q": "M", "W": "D"}[step[0]], "start") if step[0] in "QW" else series
+    return key, column_of([str(period) if period == period else None for period in periods])
+
+
 def _from_series(series: Any) -> Column:
     if isinstance(series.dtype, np.dtype) and series.dtype.kind in "iuf":
         return np.array(series)
@@ -47,6 +70,10 @@ def _from_series(series: Any) -> Column:
 
 
 def column_of(cells: Any) -> Column:
+    """What a NumPy array masks is a gap, whatever value lies under the mask."""
+    if hasattr(cells, "mask") and isinstance(cells, np.ma.MaskedArray):
+        hidden, column = np.ma.getmaskarray(cells), column_of(cells.data)
+        return np.where(hidden, "" if column.dtype == object else np.nan, column) if hidden.any() else column
     if isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf":
         return cells.copy()
     return np.fromiter(map(_cell, cells), dtype=object, count=len(cells))
@@ -56,6 +83,8 @@ def _cell(value: Any) -> Any:
     """What is not a single value goes on as text, to be refused where it matters."""
     if isinstance(value, str):
         return value.strip()
+    if type(value).__name__ == "MaskedConstant":
+        return ""
     if isinstance(value, Decimal):
         return float(value)
     return "" if value is None else value if isinstance(value, Hashable) else str(value)

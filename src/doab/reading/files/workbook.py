@@ -1,27 +1,23 @@
-"""The sheets of an xlsx, xls or ods workbook, as grids."""
+"""The sheets of an xlsx, xls or ods workbook, as grids of what they show."""
 
 import io
-import re
 import zipfile
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from doab.errors import InputError, input_error
 from doab.reading.files.grid import Grid
+from doab.reading.files.sheets.marks import Marks, Rows, cell_name, fill_merges, show_marks
+from doab.reading.files.sheets.ods import Ods
+from doab.reading.files.sheets.xlsx import Xlsx
 from doab.study.checks import limits
-from doab.study.words import plain, suggestion
+from doab.study.words import listed, plain, suggestion
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-# The reader gives errors, and formulas that were never calculated, as empty cells. An empty cell means
-# "take the default", so these are turned into text first, and then refused like any other non-number.
-_AS_TEXT = [
-    (re.compile(rb'(<c [^>]*)t="e"'), rb'\1t="str"'),
-    (
-        re.compile(rb'<c (r="\w+")(?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'),
-        rb'<c \1 t="str"><v>#UNCALCULATED!</v></c>',
-    ),
-    (re.compile(rb'string-value=""(?= calcext:value-type="error")'), rb'string-value="#ERROR!"'),
-]
-_FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>')
+_XLS_1904 = b"\x22\x00\x02\x00\x01\x00\x0e\x00\x02\x00"
+"""An xls file's record Date1904, set to true, and the start of the record that always follows it."""
+BINARY_SHEET = "a sheet in Excel's binary format"
+"""Of such a sheet, only the values and the merged cells can be seen."""
 
 
 def is_workbook(data: bytes) -> bool:
@@ -29,18 +25,18 @@ def is_workbook(data: bytes) -> bool:
 
 
 class Workbook:
-    def __init__(self, data: bytes, name: str) -> None:
+    """What is worth a warning is added to `warnings` as each sheet is read."""
+
+    def __init__(self, data: bytes, name: str, warnings: list[str]) -> None:
         from python_calamine import CalamineWorkbook
 
-        self.name = name
-        try:
-            data = _prepared(data, name) if data.startswith(_ZIP) else data
+        self.name, self._warnings = name, warnings
+        with self._unless_damaged():
+            self._layout = self._layout_of(data) if data.startswith(_ZIP) else None
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        except (InputError, KeyboardInterrupt):
-            raise
-        except BaseException:  # The reader is written in Rust, and its panics are not Exceptions.
-            raise self._damaged() from None
         self.sheets: list[str] = list(self._book.sheet_names)
+        self.counts_from_1904 = self._layout.counts_from_1904 if self._layout else _XLS_1904 in data
+        self._read: dict[str, tuple[Rows, Marks]] = {}
 
     def find(self, sheet: str) -> str | None:
         return next((name for name in self.sheets if plain(name) == plain(sheet)), None)
@@ -49,56 +45,81 @@ class Workbook:
         """The first of these sheets that there is. Unless `strict`, the only sheet with anything on it will do."""
         sheet = next(filter(None, map(self.find, wanted)), None)
         if sheet is None and not strict:
-            filled = [name for name in self.sheets if self._cells(name)]
+            filled = [name for name in self.sheets if self._sheet(name)[0]]
             sheet = filled[0] if len(filled) == 1 else None
         if sheet is None:
             remedy = f'{suggestion(wanted[0], self.sheets)} To name a sheet, write "{self.name}#SHEET".'
             raise input_error(self.name, f'There is no sheet "{wanted[0]}".', remedy)
-        rows = ([cell.strip() if isinstance(cell, str) else cell for cell in row] for row in self._cells(sheet))
-        lines = [(number, cells) for number, cells in enumerate(rows, 1) if any(cell != "" for cell in cells)]
-        return Grid(f"{self.name}, sheet {sheet}", "a sheet", list(lines))
+        rows, marks = self._copy(sheet)
+        if across := fill_merges(rows, marks.merges):
+            cells = listed(map(cell_name, across))
+            self._warn(sheet, f"a number merged across columns ({cells}) was given to each in full, not shared out.")
+        return self._grid(sheet, rows, marks)
 
-    def _cells(self, sheet: str) -> list[list[Any]]:
+    def pairs(self, wanted: str) -> Grid:
+        """A sheet of keys with their values beside them, in which a cell merged across counts as one cell."""
+        sheet = self.find(wanted) or wanted
+        rows, marks = self._copy(sheet)
+        fill_merges(rows, [(first, (last[0], first[1])) for first, last in marks.merges])
+        for (top, left), (bottom, right) in sorted(marks.merges, key=lambda merge: -merge[0][1]):
+            for cells in rows[top : bottom + 1]:
+                del cells[left + 1 : right + 1]
+        return self._grid(sheet, rows, marks)
+
+    def _grid(self, sheet: str, rows: Rows, marks: Marks) -> Grid:
+        if marks.scaled:
+            cells = listed(map(cell_name, dict.fromkeys(marks.scaled)), 3)
+            self._warn(sheet, f"a format shows {cells} in thousands or millions. The full numbers were read.")
+        lines = [(number, cells) for number, cells in enumerate(rows, 1) if cells.count("") < len(cells)]
+        return Grid(f"{self.name}, sheet {sheet}", "a sheet" if self._layout else BINARY_SHEET, list(lines))
+
+    def _warn(self, sheet: str, warning: str) -> None:
+        self._warnings.append(f"{self.name}, sheet {sheet}: {warning}")
+
+    def _copy(self, sheet: str) -> tuple[Rows, Marks]:
+        rows, marks = self._sheet(sheet)
+        return [[cell.strip() if isinstance(cell, str) else cell for cell in row] for row in rows], marks
+
+    def _sheet(self, sheet: str) -> tuple[Rows, Marks]:
+        if sheet not in self._read:
+            with self._unless_damaged():
+                marks = self._within_limit(self._layout.marks(sheet)) if self._layout else Marks()
+                found = self._book.get_sheet_by_name(sheet)
+                rows: Rows = found.to_python(skip_empty_area=False)
+                if not self._layout:
+                    marks.merges = found.merged_cell_ranges or []
+                show_marks(rows, marks)
+            self._read[sheet] = rows, marks
+        return self._read[sheet]
+
+    def _layout_of(self, data: bytes) -> Xlsx | Ods | None:
+        with zipfile.ZipFile(io.BytesIO(data)) as book:
+            size, most = sum(member.file_size for member in book.infolist()), limits.UNPACKED_WORKBOOK_BYTES
+            if size > most:
+                problem = f"The workbook unpacks to {size / 2**20:,.0f} MiB, and the limit is {most / 2**20:,.0f} MiB."
+                raise input_error(self.name, problem, "Save its large tables as CSV or Parquet.")
+            if "content.xml" not in book.namelist():
+                return None if "xl/workbook.bin" in book.namelist() else Xlsx(data)
+            ods = Ods(book.read("content.xml"))
+        # Every sheet of this kind of workbook is read as it is opened.
+        for marks in ods.sheets.values():
+            self._within_limit(marks)
+        return ods
+
+    def _within_limit(self, marks: Marks) -> Marks:
+        """A sheet is read as a full rectangle, so one stray far-off cell could fill the memory."""
+        if marks.height * marks.width > limits.SHEET_CELLS:
+            last = cell_name((marks.height - 1, marks.width - 1))
+            problem = f"A sheet reaches to {last}, past the limit of {limits.SHEET_CELLS:,} cells."
+            raise input_error(self.name, problem, "Delete the stray cells far from the table.")
+        return marks
+
+    @contextmanager
+    def _unless_damaged(self) -> Iterator[None]:
         try:
-            return self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
-        except KeyboardInterrupt:
+            yield
+        except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
             raise
-        except BaseException:
-            raise self._damaged() from None
-
-    def _damaged(self) -> InputError:
-        problem = "The workbook cannot be opened: it is damaged, or has a password."
-        return input_error(self.name, problem, "Save it again as xlsx, with no password.")
-
-
-def _prepared(data: bytes, name: str) -> bytes:
-    """The same workbook, known to be of a safe size, with its errors as text."""
-    with zipfile.ZipFile(io.BytesIO(data)) as book:
-        size = sum(member.file_size for member in book.infolist())
-        if size > limits.UNPACKED_WORKBOOK_BYTES:
-            most = limits.UNPACKED_WORKBOOK_BYTES
-            problem = f"The workbook unpacks to {size / 2**20:,.0f} MiB, and the limit is {most / 2**20:,.0f} MiB."
-            raise input_error(name, problem, "Save its large tables as CSV or Parquet.")
-        copy = io.BytesIO()
-        with zipfile.ZipFile(copy, "w") as mended:
-            for member in dict.fromkeys(book.namelist()):
-                content = book.read(member)
-                if "worksheets/" in member or member == "content.xml":
-                    _check_extent(content, name)
-                    for pattern, replacement in _AS_TEXT:
-                        content = pattern.sub(replacement, content)
-                mended.writestr(member, content)
-    return copy.getvalue()
-
-
-def _check_extent(sheet: bytes, name: str) -> None:
-    """A sheet is read as a full rectangle, so one stray far-off cell could fill the memory."""
-    letters, rows = b"A", 0
-    for cell in _FILLED_CELL.finditer(sheet):
-        rows = max(rows, int(cell[2]))
-        if (len(cell[1]), cell[1]) > (len(letters), letters):
-            letters = cell[1]
-    width = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
-    if width * rows > limits.SHEET_CELLS:
-        problem = f"A sheet reaches to {letters.decode()}{rows}, past the limit of {limits.SHEET_CELLS:,} cells."
-        raise input_error(name, problem, "Delete the stray cells far from the table.")
+        except BaseException:  # Calamine is written in Rust, and its panics are not Exceptions.
+            problem = "The workbook cannot be opened: it is damaged, or has a password."
+            raise input_error(self.name, problem, "Save it again as xlsx, with no password.") from None

@@ -18,6 +18,7 @@ def likely_slips(study: Study) -> Iterator[str]:
     yield from _norms(study, grown)
     yield from _demand_against_flow(study, grown)
     yield from _idle_rows(study, grown)
+    yield from _empty_yields(grown)
     best_gain: dict[str, float] = {}
     for p in grown:
         best_gain[p.district] = max(best_gain.get(p.district, 0.0), _gain_per_volume(study, p))
@@ -100,6 +101,15 @@ def _demand_against_flow(study: Study, grown: list[Planting]) -> Iterator[str]:
     for river, reserve, mean in zip(study.rivers, kept, flows, strict=True):
         if reserve.sum() > 10 * mean.sum() > 0:
             yield f"{river.name}: the reserve is over ten times the mean flow. Is it in {study.units.flow}?"
+
+
+def _empty_yields(grown: list[Planting]) -> Iterator[str]:
+    lacking = [p.crop for p in grown if any(p.water) and not p.given & {"irrigated_yield", "irrigated_revenue"}]
+    if lacking:
+        yield (
+            f"No irrigated_yield is given for {listed(dict.fromkeys(lacking))}, so the crop earns nothing from "
+            "irrigation. Give it or irrigated_revenue, or write 0 if that is meant."
+        )
 
 
 def _idle_rows(study: Study, grown: list[Planting]) -> Iterator[str]:

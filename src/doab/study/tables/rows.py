@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from numbers import Real
 from typing import Any, Generic, TypeVar
 
@@ -14,7 +14,16 @@ from doab.study.measures.calendar import Calendar
 from doab.study.measures.conversion import Converter
 from doab.study.measures.fields import Measure, Record, keys_of, measure_of
 from doab.study.measures.numerals import as_float, read_amount
-from doab.study.words import plain, quoted, split_unit, suggestion, text_of
+from doab.study.words import (
+    UNCALCULATED,
+    is_spreadsheet_error,
+    names_remarks,
+    plain,
+    quoted,
+    split_unit,
+    suggestion,
+    text_of,
+)
 
 Kind = TypeVar("Kind", bound=Record)
 BY_PERIOD = ("water", "reserve", "need", "evaporation")
@@ -61,8 +70,11 @@ class Read(Generic[Kind]):
     damaged: set[str]
 
 
+@lru_cache(maxsize=4096)
 def is_ignored(key: str) -> bool:
-    return key.lstrip().startswith("#") or plain(key) in ("note", "notes")
+    """A header that shows #REF! was meant as a key, so it is not taken for one that starts with # by choice."""
+    is_set_aside = key.lstrip().startswith("#") and not (is_spreadsheet_error(key) and key.strip("#"))
+    return is_set_aside or names_remarks(key)
 
 
 @cache
@@ -153,6 +165,8 @@ def _value(
     if measure is Measure.OTHER:
         return value
     if measure is Measure.TEXT:
+        if is_spreadsheet_error(value):
+            raise ValueError(f"{quoted(value)} is not a name. {_mending(value)}")
         if key == "season" and isinstance(value, list | tuple):
             return ", ".join(map(text_of, value))
         if key != "season" and not isinstance(value, str | Real) and not hasattr(value, "__fspath__"):
@@ -177,12 +191,20 @@ def number_in(value: Any, unit: str | None, decimal: str | None) -> tuple[float,
     if amount:
         # A lone sign of money says nothing of what it is per, so the column's unit still holds.
         value, unit = amount[0], unit if unit and amount[1] in "US$€£₹₽" else amount[1]
+    if is_spreadsheet_error(value):
+        raise ValueError(f"{quoted(value)} is not a number. {_mending(value)}")
     if isinstance(value, bool) or not isinstance(value, Real):
         mark = f' with "{decimal}" as the decimal mark' if decimal and isinstance(value, str) else ""
         raise ValueError(f"{quoted(value)} is not a number. Write one{mark}, or leave it out.")
     if not math.isfinite(as_float(value)):
         raise ValueError(f"{quoted(value)} is not a finite number. Write one; for no limit, leave it out.")
     return float(value), unit
+
+
+def _mending(error: str) -> str:
+    if error == UNCALCULATED:
+        return "The formula has no result yet: open the workbook in a spreadsheet, recalculate it and save it."
+    return "Mend the cell's formula, or write its value."
 
 
 def _explained(detail: Any, key: str) -> tuple[str, str]:
