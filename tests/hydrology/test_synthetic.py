@@ -15,9 +15,14 @@ from doab.hydrology import synthetic
 from doab.hydrology.statistics import compare
 from doab.hydrology.synthetic import synthetic_years
 from doab.study.flows import Flows
+from doab.study.tables.records import River
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
 MONTHS = ("oct", "nov", "dec", "jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep")
+
+
+def reaches(record, **flows_into):
+    return [River(name=name, flows_into=flows_into.get(name)) for name in record.rivers]
 
 
 def record_of(natural, names=None, weights=None):
@@ -141,7 +146,8 @@ def test_a_lower_reach_stays_above_its_tributaries_where_the_record_does():
     natural = seasonal(40, 4, 2)
     natural[:, 1] = natural[:, 2] + natural[:, 3] + 0.02 * natural[:, 1]
     natural[:, 0] = natural[:, 1] * [1, 0.9] + 0.02 * natural[:, 0]
-    drawn = synthetic_years(record_of(natural), 50_000, 1, {"r1": "r0", "r2": "r1", "r3": "r1"}).natural
+    record = record_of(natural)
+    drawn = synthetic_years(record, 50_000, 1, reaches(record, r1="r0", r2="r1", r3="r1")).natural
     assert (drawn[:, 1] >= drawn[:, 2] + drawn[:, 3]).all()
     assert (drawn[:, 0, 0] >= drawn[:, 1, 0]).all()
     assert (drawn[:, 0, 1] < drawn[:, 1, 1]).mean() > 0.8
@@ -161,7 +167,7 @@ def test_a_lower_reach_stays_above_its_tributaries_where_the_record_does():
 )
 def test_awkward_records_give_sound_flows(own, weighted):
     record = record_of(own.cumsum(axis=1), weights=np.arange(1, len(own) + 1) ** 3 if weighted else None)
-    drawn = synthetic_years(record, 20_000, 1, {"r0": "r1"}).natural
+    drawn = synthetic_years(record, 20_000, 1, reaches(record, r0="r1")).natural
     assert (drawn[:, 0] >= 0).all()
     assert (drawn[:, 1] >= drawn[:, 0]).all()
     mean = np.average(record.natural, axis=0, weights=record.probability)
@@ -211,7 +217,7 @@ def colorado_south_platte():
 def test_real_records(read):
     """Prints the table of docs/synthetic-years.md when run with -s."""
     record = read()
-    drawn = synthetic_years(record, 100_000, 1, {"GlenwoodSprings": "Cameo"})
+    drawn = synthetic_years(record, 100_000, 1, reaches(record, GlenwoodSprings="Cameo"))
     table = compare(record, drawn)
     yearly = table.period == table.period.iloc[-1]
     difference, relative = table.synthetic - table.record, table.synthetic / table.record - 1

@@ -13,7 +13,7 @@ from doab.plan.record import as_plain
 from doab.report.content.synthesis import comparison_sheets
 from doab.report.formats.flows_file import write_flows
 from doab.report.formats.terminal import sheet_texts
-from doab.study.study import Study
+from doab.study.study import Study, origin_of
 from doab.study.variation import with_flows
 
 if TYPE_CHECKING:
@@ -53,8 +53,7 @@ class Synthesis:
 
 def synthesize(study: Study, years: int, seed: int = 0) -> Synthesis:
     """Years that keep each river's distribution and season, and the correlations of the record."""
-    below = {river.name: river.flows_into for river in checked(study).rivers}
-    flows = synthetic_years(study.flows, years, seed, below)
+    flows = synthetic_years(checked(study).flows, years, seed, study.rivers, bool(origin_of(study).cumulative))
     return Synthesis(study, with_flows(study.vary({"conditions": []}), flows), seed)
 
 
@@ -74,7 +73,7 @@ def joint_table(
     `correlation`, as Pearson III. The index has the first river's volumes and the columns the second's.
     """
     if study is not None and (mean, cv, cs, correlation) == (None,) * 4:
-        return joint_from_record(checked(study).flows, classes, rivers)
+        return joint_from_record(checked(study).flows, classes, rivers, study.rivers)
     if study is None and mean is not None and cv is not None and correlation is not None:
         return joint_from_moments(mean, cv, [2 * its for its in cv] if cs is None else cs, correlation, classes)
     raise input_error("joint table", "It needs one source.", "Give either a study, or mean, cv and correlation.")

@@ -13,6 +13,7 @@ from doab.arrays import Floats, Indices
 from doab.errors import Fault, InputError, input_error
 from doab.hydrology import statistics
 from doab.study.flows import Flows
+from doab.study.tables.records import River
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,12 +25,16 @@ MAX_BELOW_ZERO = 0.25
 _NOTABLE_CV_CHANGE = 0.05
 
 
-def joint_from_record(flows: Flows, classes: int, rivers: Sequence[str] | None = None) -> "pd.DataFrame":
+def joint_from_record(
+    flows: Flows, classes: int, rivers: Sequence[str] | None = None, reaches: Sequence[River] = ()
+) -> "pd.DataFrame":
     """The table of two rivers' yearly natural flows, each in classes of about equal probability.
 
-    A class's volume is the mean of the years in it. `rivers` picks the two where there are more.
+    A class's volume is the mean of the years in it. `rivers` picks the two where there are more. `reaches`
+    are the study's rivers: the volumes are before their flow_factor, as the study will apply it on reading the table.
     """
-    rivers = flows.rivers if rivers is None else rivers
+    factors = {reach.name: reach.flow_factor for reach in reaches}
+    rivers = [river for river in flows.rivers if factors.get(river, 1)] if rivers is None else rivers
     faults = list(_class_faults(classes))
     if len(rivers) != 2 or len(set(rivers) & set(flows.rivers)) != 2:
         problem = f"A joint table is of two different rivers of the study, not of {', '.join(rivers)}."
@@ -41,8 +46,16 @@ def joint_from_record(flows: Flows, classes: int, rivers: Sequence[str] | None =
     warnings, members, volumes = [], [], []
     if len(flows.periods) > 1:
         warnings.append("A joint table has one period: it holds yearly totals, and no seasons.")
+    downstream = {reach.name: reach.flows_into for reach in reaches}
     for river in rivers:
-        yearly = flows.natural[:, flows.rivers.index(river)].sum(axis=1)
+        below = downstream.get(river)
+        while below and below not in rivers:
+            below = downstream[below]
+        if below:
+            warnings.append(
+                f"The flows of {below} include those of {river}: read the table with flows.cumulative = true."
+            )
+        yearly = flows.natural[:, flows.rivers.index(river)].sum(axis=1) / (factors.get(river) or 1)
         member = _classes_of(yearly, flows.probability, classes)
         mass = np.bincount(member, flows.probability).astype(float)
         volume = np.bincount(member, flows.probability * yearly) / mass

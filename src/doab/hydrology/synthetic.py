@@ -7,7 +7,7 @@ The scores of one year depend on those of the year before, which gives runs of d
 A column, below, is one river in one period.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from graphlib import TopologicalSorter
 
@@ -17,6 +17,8 @@ from doab.arrays import Floats, Indices
 from doab.errors import Fault, InputError
 from doab.hydrology.statistics import correlation, moments, successive_years, varies
 from doab.study.flows import Flows
+from doab.study.gauges import own_inflows, with_shared_gauges
+from doab.study.tables.records import River
 
 MAX_YEARS = 10_000_000
 MAX_VALUES = 250_000_000
@@ -32,15 +34,17 @@ _TRIAL_YEARS = 20_000
 _CHUNK_VALUES = 2**17
 
 
-def synthetic_years(flows: Flows, years: int, seed: int, flows_into: Mapping[str, str | None] | None = None) -> Flows:
+def synthetic_years(
+    flows: Flows, years: int, seed: int, rivers: Sequence[River] = (), cumulative: bool = False
+) -> Flows:
     """Years numbered from 1 with the distributions, correlations and persistence of `flows`.
 
-    `flows_into` maps a river's name to the river that receives it. A reach that is never below the
-    reaches above it in a period of the record is never below them in the synthetic years.
+    `rivers` and `cumulative` are the study's. A reach that never has less than arrives from above in a period of
+    the record never has in the synthetic years, and one with no inflow of its own has none there either.
     """
     _check(flows, years, seed)
     record = flows.natural.reshape(len(flows), -1)
-    parts, adding_up = _parts(flows, flows_into or {})
+    parts, adding_up = _parts(flows, rivers)
     varying = np.array([varies(part) for part in parts.T])
     natural = np.empty((years, record.shape[1]))
     natural[:] = adding_up[:, ~varying] @ parts[0, ~varying]
@@ -55,12 +59,13 @@ def synthetic_years(flows: Flows, years: int, seed: int, flows_into: Mapping[str
         for scores in _draw_scores(_carry_over(flows, terms, mixing, adding_up), years, seed):
             natural[start : start + len(scores)] += to_flows(scores @ mixing.T) @ adding_up.T
             start += len(scores)
+    natural = natural.reshape(years, *flows.natural.shape[1:])
     return Flows(
         rivers=flows.rivers,
         periods=flows.periods,
         names=np.arange(1, years + 1),
         probability=np.full(years, 1 / years),
-        natural=natural.reshape(years, *flows.natural.shape[1:]),
+        natural=with_shared_gauges(rivers, natural, cumulative),
         is_record=True,
     )
 
@@ -86,24 +91,24 @@ def _check(flows: Flows, years: int, seed: int) -> None:
         raise InputError(faults)
 
 
-def _parts(flows: Flows, flows_into: Mapping[str, str | None]) -> tuple[Floats, Floats]:
+def _parts(flows: Flows, rivers: Sequence[River]) -> tuple[Floats, Floats]:
     """The parts[scenario, column] to model, none negative, and the matrix that adds them up to flows.
 
     The part is a reach's own inflow in periods when it never loses water, and else its natural flow.
     """
     column = np.arange(flows.natural[0].size).reshape(flows.natural.shape[1:])
     above = {
-        position: [other for other, name in enumerate(flows.rivers) if flows_into.get(name) == river]
+        position: [other for other, its in enumerate(rivers) if its.flows_into == river]
         for position, river in enumerate(flows.rivers)
     }
+    inflows = own_inflows(rivers, flows.natural)
     parts, adding_up = flows.natural.copy(), np.eye(column.size)
     for river in TopologicalSorter(above).static_order():
-        own = flows.natural[:, river] - flows.natural[:, above[river]].sum(axis=1)
-        rounding = 1e-12 * flows.natural[:, river]
+        own, rounding = inflows[:, river], 1e-12 * flows.natural[:, river]
         gains = (own >= -rounding).all(axis=0)
         parts[:, river, gains] = np.where(own > rounding, own, 0)[:, gains]
         for other in above[river]:
-            adding_up[column[river, gains]] += adding_up[column[other, gains]]
+            adding_up[column[river, gains]] += adding_up[column[other, gains]] * (1 - rivers[other].loss)
     return parts.reshape(len(flows), -1), adding_up
 
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from doab.arrays import Floats
 from doab.errors import input_error
 from doab.study.flows import Flows
+from doab.study.gauges import added_up
 from doab.study.tables.records import River
 from doab.study.words import as_ranges, counted, listed
 
@@ -72,36 +73,20 @@ def natural_flows(measured: Flows, rivers: Sequence[River], cumulative: bool, wa
 
     `measured` need not have the reaches whose flow_factor is 0.
     """
-    natural = np.zeros((len(measured), len(rivers), len(measured.periods)))
-    place = {river.name: index for index, river in enumerate(rivers)}
-    for column, name in enumerate(measured.rivers):
-        natural[:, place[name]] = measured.natural[:, column] * rivers[place[name]].flow_factor
-    for river in from_the_top(rivers):
-        flow = natural[:, place[river.name]]
-        if (below := np.argwhere(flow < 0)).size:
-            periods = [""] if len(measured.periods) == 1 else measured.periods
-            when = listed((f"{periods[period]} {measured.names[year]}".strip() for year, period in below[:3]), 3)
-            warnings.append(
-                f"{river.name}: the natural flow is below zero {counted(len(below), 'time')} "
-                f"({when}{', ...' * (len(below) > 3)}), and counts as zero there."
-            )
-            np.maximum(flow, 0.0, out=flow)
-        if river.flows_into and not (cumulative and rivers[place[river.flows_into]].flow_factor):
-            natural[:, place[river.flows_into]] += flow * (1 - river.loss)
-    return replace(measured, rivers=tuple(place), natural=natural)
-
-
-def from_the_top(rivers: Sequence[River]) -> list[River]:
-    """Each river before the one that it flows into."""
-    below = {river.name: river.flows_into for river in rivers}
-
-    def steps_to_the_end(river: River) -> int:
-        steps, name = 0, river.flows_into
-        while name:
-            steps, name = steps + 1, below[name]
-        return steps
-
-    return sorted(rivers, key=lambda river: (-steps_to_the_end(river), river.name))
+    names = tuple(river.name for river in rivers)
+    columns = measured.natural
+    if measured.rivers != names:
+        columns = np.zeros((len(measured), len(rivers), len(measured.periods)))
+        columns[:, [names.index(name) for name in measured.rivers]] = measured.natural
+    natural, below_zero = added_up(rivers, columns, cumulative)
+    for name, below in below_zero.items():
+        periods = [""] if len(measured.periods) == 1 else measured.periods
+        when = listed((f"{periods[period]} {measured.names[year]}".strip() for year, period in below[:3]), 3)
+        warnings.append(
+            f"{name}: the natural flow is below zero {counted(len(below), 'time')} "
+            f"({when}{', ...' * (len(below) > 3)}), and counts as zero there."
+        )
+    return replace(measured, rivers=names, natural=natural)
 
 
 def _span(record: RiverYears) -> str:

@@ -163,7 +163,8 @@ def _read_flows(
         checked.faults += error.faults
         return None, origin
     sources = (*origin.sources, *reading.sources)
-    return flows, replace(origin, sources=sources, left_out=tuple(reading.left_out), cumulative=settings.cumulative)
+    cumulative = settings.cumulative if "cumulative" in settings.model_fields_set else None
+    return flows, replace(origin, sources=sources, left_out=tuple(reading.left_out), cumulative=cumulative)
 
 
 def _drop_stray_conditions(

@@ -23,5 +23,6 @@ class Origin:
     sources: tuple[Source, ...] = ()
     left_out: tuple[tuple[str, str], ...] = ()
     warnings: tuple[str, ...] = ()
-    cumulative: bool = False
+    cumulative: bool | None = None
+    """None where the study does not say, which is read as false."""
     flow_scale: float = 1.0

@@ -10,6 +10,7 @@ from doab.errors import input_error
 from doab.files import StrPath, new_file
 from doab.report.formats.csv_files import write_chunks, write_rows
 from doab.study.flows import Flows
+from doab.study.gauges import columns_of
 from doab.study.study import Study, origin_of
 
 if TYPE_CHECKING:
@@ -19,19 +20,22 @@ _CHUNK_YEARS = 50_000
 
 
 def flow_columns(study: Study, flows: Flows, *, by_column: bool = False) -> dict[str, NDArray[Any]]:
-    """Unless the study's flows are cumulative, each reach gets its own inflow. `by_column` uses the rivers' columns."""
-    volumes, periods = flows.natural.copy(), len(flows.periods)
-    for place, river in enumerate(study.rivers if not origin_of(study).cumulative else ()):
-        if river.flows_into:
-            volumes[:, flows.rivers.index(river.flows_into)] -= flows.natural[:, place]
-    columns = {"year" if flows.names.dtype.kind in "iu" else "scenario": np.repeat(flows.names, periods)}
+    """The columns from which the study would read these flows. `by_column` heads them as its rivers' `column` says."""
+    volumes, periods = columns_of(study.rivers, flows.natural, bool(origin_of(study).cumulative)), len(flows.periods)
+    by_year = flows.is_record or flows.names.dtype.kind in "iu"
+    columns = {"year" if by_year else "scenario": np.repeat(flows.names, periods)}
     if periods > 1:
         columns["period"] = np.tile(np.array(flows.periods, dtype=object), len(flows))
-    if np.ptp(flows.probability) > 0:
+    # Years with no probability would be read as a record.
+    if np.ptp(flows.probability) > 0 or (by_year and not flows.is_record):
         columns["probability"] = np.repeat(flows.probability, periods)
-    names = [river.column if by_column and river.column and not river.record else river.name for river in study.rivers]
-    names = names if len(set(names)) == len(names) else list(flows.rivers)
-    return columns | {f"{name} [{study.units.volume}]": volumes[:, place].ravel() for place, name in enumerate(names)}
+    gauged = {place: river for place, river in enumerate(study.rivers) if river.flow_factor}
+    names = [
+        river.column if by_column and river.column and not river.record else river.name for river in gauged.values()
+    ]
+    names = names if len(set(names)) == len(names) else [river.name for river in gauged.values()]
+    unit = study.units.volume
+    return columns | {f"{name} [{unit}]": volumes[:, place].ravel() for place, name in zip(gauged, names, strict=True)}
 
 
 def write_flows(study: Study, flows: Flows, path: StrPath) -> None:
