@@ -99,7 +99,7 @@ def test_faults(changes, message):
         ({"crops.cotton.water": "5 m3/ha"}, "cotton: a water norm of 0.5 mm"),
         ({"flows.scale": 0.001}, "times the flow"),
         ({"flows.scale": 1e6}, "times the demand"),
-        ({"rivers.North.reserve": 5000}, "over ten times the mean flow"),
+        ({"rivers.North.reserve": 5000}, "is above the mean flow"),
         ({"districts.Delta.water_cost": "20 USD/m3"}, "Delta: water_cost"),
     ],
 )

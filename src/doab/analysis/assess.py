@@ -17,8 +17,8 @@ from doab.model.variations import sampled
 from doab.plan.record import Record, as_plain
 from doab.plan.solve import Effort, Solution, solve_study
 from doab.plan.spread import Distribution
-from doab.study.checks.slips import mean_flows
 from doab.study.flows import Flows
+from doab.study.network import mean_flows
 from doab.study.study import Study, plantings
 from doab.study.tables.records import Condition
 from doab.study.variation import with_flows

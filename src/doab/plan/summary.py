@@ -10,7 +10,7 @@ from doab.model.basin import Basin
 from doab.model.variables import Design, crop_name
 from doab.plan.spread import longest_runs
 from doab.plan.tally import Tally
-from doab.study.checks.slips import mean_flows
+from doab.study.network import mean_flows
 from doab.study.study import Study, reserves
 from doab.study.tables.plantings import Planting
 

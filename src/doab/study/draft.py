@@ -11,7 +11,7 @@ from doab.study.measures.calendar import Calendar
 from doab.study.measures.conversion import Converter
 from doab.study.measures.fields import Record
 from doab.study.measures.units import Units
-from doab.study.tables.records import TABLES, District
+from doab.study.tables.records import TABLES
 from doab.study.tables.rows import Row, read_row
 from doab.study.tables.settings import Finance, FlowSource, Reading, Risk
 
@@ -93,11 +93,11 @@ def check_draft(draft: Draft) -> Checked:
 
 
 def row_of(place: str, record: Record) -> Row:
-    """A record as a row again, to be changed and checked."""
-    keys = {name: info.alias or name for name, info in type(record).model_fields.items()}
-    if isinstance(record, District) and not record.has_intensity:
-        del keys["intensity"]
-    return Row(place, {keys[name]: getattr(record, name) for name in keys})
+    """A record as a row again, to be changed and checked. What was left to its default still is."""
+    fields = type(record).model_fields
+    return Row(
+        place, {fields[key].alias or key: getattr(record, key) for key in fields if key in record.model_fields_set}
+    )
 
 
 def _crop_units(rows: list[Row]) -> dict[str, str]:

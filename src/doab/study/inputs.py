@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from doab.study.checks.slips import full_demands, mean_flows
+from doab.study.network import full_demands, mean_flows
 from doab.study.study import Study, origin_of, plantings
 from doab.study.tables.records import TABLES
 from doab.study.words import as_ranges

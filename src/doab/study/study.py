@@ -5,18 +5,22 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
-from doab.arrays import Floats
 from doab.errors import Fault, InputError
 from doab.study.checks import limits
 from doab.study.checks.faults.storage import carry_over_faults
+from doab.study.checks.slips.likely import likely_slips
 from doab.study.draft import Checked
 from doab.study.flows import Flows
 from doab.study.measures.calendar import Calendar
 from doab.study.measures.units import Units
+from doab.study.parts import carries_over as carries_over
+from doab.study.parts import origin_of as origin_of
+from doab.study.parts import plantings as plantings
+from doab.study.parts import reserves as reserves
+from doab.study.parts import users as users
+from doab.study.parts import works as works
 from doab.study.sources import Origin
-from doab.study.tables.plantings import Planting, by_period, plantings_of
+from doab.study.tables.plantings import Planting, plantings_of
 from doab.study.tables.records import (
     TABLES,
     Canal,
@@ -28,9 +32,7 @@ from doab.study.tables.records import (
     River,
     Target,
     Town,
-    User,
     Well,
-    Works,
 )
 from doab.study.tables.settings import Finance, Risk
 from doab.study.words import counted, plain, quoted, suggestion
@@ -70,8 +72,6 @@ class Study:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What reading it left out or adjusted, and figures that look like slips."""
-        from doab.study.checks.slips import likely_slips
-
         return (*self._origin.warnings, *likely_slips(self))
 
     @cached_property
@@ -88,31 +88,6 @@ class Study:
         from doab.study.variation import varied
 
         return varied(self, changes)
-
-
-def plantings(study: Study) -> list[Planting]:
-    return list(study._plantings)
-
-
-def works(study: Study) -> list[Works]:
-    return [*study.canals, *study.wells, *study.reservoirs]
-
-
-def users(study: Study) -> list[User]:
-    return [*study.districts, *study.towns]
-
-
-def carries_over(study: Study, reservoir: Reservoir) -> bool:
-    return study.flows.is_record if reservoir.carry_over is None else reservoir.carry_over
-
-
-def reserves(study: Study) -> Floats:
-    """The fixed reserves, as flows: [river, period]."""
-    return np.array([by_period(river.reserve, study.calendar.period_names) for river in study.rivers])
-
-
-def origin_of(study: Study) -> Origin:
-    return study._origin
 
 
 def study_of(name: str | None, checked: Checked, flows: Flows | None, origin: Origin) -> Study:

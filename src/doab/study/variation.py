@@ -14,10 +14,10 @@ from doab.study.tables.records import TABLES
 from doab.study.tables.rows import BY_PERIOD, Row, number_in
 from doab.study.words import plain, quoted, suggestion
 
-_SETTINGS = ("finance.rate", "finance.years", "risk.tail", "risk.weight")
+_SETTINGS = ("finance.rate", "finance.years", "finance.build_years", "risk.tail", "risk.weight")
 _NAMING = {"crops": ("name", "district"), "demands": ("crop", "rule"), "targets": ("district", "crop")}
 _NAMING |= {"conditions": ("scenario", "crop")}
-_CHANGED = ("districts", "crops", "canals", "demands", "conditions", "targets")
+_CHANGED = tuple(table for table in TABLES if table != "rivers")
 
 
 def varied(study: Study, changes: Mapping[str, Any]) -> Study:

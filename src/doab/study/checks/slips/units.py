@@ -1,0 +1,152 @@
+"""Figures that seem to be in another unit than the study's."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from doab.study.measures.units import Units
+from doab.study.network import full_demands, mean_flows, volumes_of
+from doab.study.parts import Parts, plantings
+from doab.study.tables.plantings import by_period
+from doab.study.words import figure, listed
+
+NORM_MM = (100, 3000)
+LEAST_NORM_MM = {0.001: 60, 0.0254: 114.3}
+"""By the size of the unit. A light norm in mm is seldom a slip, and one under 4.5 inches is most often feet."""
+EVAPORATION_MM = (100, 4000)
+MEAN_DEPTH_MM = (1000, 200_000)
+MOST_DEMAND_OVER_FLOW, MOST_FLOW_OVER_DEMAND = 200, 20_000
+MOST_NEED_OVER_FLOW = 2
+
+_CUSTOMARY = re.compile(
+    r"(?i)\b(acres?|ac|[tkm]?af|acft|ft|feet|foot|in|inch\w*|k?cfs|cusecs?|m?gal\w*|gpm|mgd|mi)\d?\b"
+)
+_DEPTHS_MM = {"mm": 1, "m3/ha": 0.1, "m": 1000, "cm": 10, "ML/ha": 100, "in": 25.4, "ft": 304.8}
+
+
+def other_system(study: Parts) -> Iterator[str]:
+    """The defaults are metric, which a study in feet and acres hardly means."""
+    units = study.units
+    stated = [kind for kind in ("volume", "area", "depth", "flow") if kind in units.model_fields_set]
+    customary = [kind for kind in stated if _CUSTOMARY.search(getattr(units, kind))]
+    if not customary or is_abstract(study):
+        return
+    in_use = {"volume": True, "area": bool(study.districts), "flow": bool(flows := _typed_flows(study))}
+    for kind, meant in (("volume", "acre-ft"), ("area", "acre"), ("flow", "cfs")):
+        if in_use[kind] and kind not in stated:
+            default, rows = getattr(units, kind), f", for {listed(flows, 3)}" * (kind == "flow")
+            yield (
+                f"units.{customary[0]} is {getattr(units, customary[0])}, but units.{kind} is left at {default}{rows}. "
+                f'Set units.{kind} = "{meant}", or "{default}" if that is meant.'
+            )
+
+
+def is_abstract(study: Parts) -> bool:
+    """Whether a unit of area simply needs a unit of water, as in a textbook, with no unit of water stated."""
+    units = study.units
+    has_units = "volume" in units.model_fields_set or units.depth != f"{units.volume}/{units.area}"
+    return not has_units and all(sum(p.water) == 1 for p in plantings(study))
+
+
+def _typed_flows(study: Parts) -> list[str]:
+    """The keys that are in or per the unit of flow. One with many digits was converted from a unit of its own."""
+    sizes = ["capacity", "max_capacity", "capacity_cost", "build_cost"]
+    keys = {"rivers": ["reserve"], "towns": ["need"], "canals": sizes, "wells": sizes}
+    return [
+        f"the {key} of {row.name}"
+        for table in keys
+        for row in getattr(study, table)
+        for key in keys[table]
+        if any(v and float(f"{v:.7g}") == v for v in by_period(getattr(row, key) or 0.0, study.calendar.period_names))
+    ]
+
+
+def norms(study: Parts) -> Iterator[str]:
+    usual = LEAST_NORM_MM.get(study.units.size("depth"), NORM_MM[0]), NORM_MM[1]
+    odd = {p.crop: sum(p.water) for p in plantings(study) if _is_outside(sum(p.water), usual, study.units)}
+    for crop, norm in () if is_abstract(study) else odd.items():
+        yield (
+            f"{crop}: a water norm of {figure(norm)} {study.units.depth} is unusual: in a season crops need "
+            f"{_range(usual, study.units)}. {_likely_unit(norm, (250, 1500), study.units)}"
+        )
+
+
+def lakes(study: Parts) -> Iterator[str]:
+    units = study.units
+    for reservoir in study.reservoirs:
+        depth, yearly = (
+            reservoir.mean_depth or 0,
+            sum(by_period(reservoir.evaporation or 0, study.calendar.period_names)),
+        )
+        if _is_outside(depth, MEAN_DEPTH_MM, units):
+            yield (
+                f"{reservoir.name}: a mean_depth of {figure(depth)} {units.depth} is unusual: reservoirs have "
+                f'{_range(MEAN_DEPTH_MM, units)}. Write it with its unit, such as "15 m" or "50 ft".'
+            )
+        if _is_outside(yearly, EVAPORATION_MM, units):
+            yield (
+                f"{reservoir.name}: an evaporation of {figure(yearly)} {units.depth} a year is unusual: lakes lose "
+                f"{_range(EVAPORATION_MM, units)}. Give the depth of each whole period, and check its unit."
+            )
+
+
+def _is_outside(depth: float, usual_mm: tuple[float, float], units: Units) -> bool:
+    return depth > 0 and not usual_mm[0] <= round(depth * units.size("depth") * 1000, 6) <= usual_mm[1]
+
+
+def _range(usual_mm: tuple[float, float], units: Units) -> str:
+    low, high = (figure(mm / 1000 / units.size("depth")) for mm in usual_mm)
+    return f"{low} to {high} {units.depth}"
+
+
+def _likely_unit(depth: float, typical_mm: tuple[int, int], units: Units) -> str:
+    """A remedy that names the unit in which the figure would be typical, in the study's own system if there is one."""
+    fitting = [unit for unit, mm in _DEPTHS_MM.items() if typical_mm[0] <= depth * mm <= typical_mm[1]]
+    fitting.sort(key=lambda unit: bool(_CUSTOMARY.search(unit)) != bool(_CUSTOMARY.search(units.depth)))
+    if not fitting:
+        return "Check its unit, and units.depth."
+    return f'If it is in {fitting[0]}, write that after the number, or set units.depth = "{fitting[0]}".'
+
+
+def demand_against_flow(study: Parts) -> Iterator[str]:
+    flow, demand = _basin_flow(study), full_demands(study, with_towns=False).sum()
+    if flow > 0 and 0 < demand < np.inf and not 1 / MOST_FLOW_OVER_DEMAND < demand / flow < MOST_DEMAND_OVER_FLOW:
+        ratio = (
+            f"demand is {demand / flow:,.0f} times the flow"
+            if demand > flow
+            else f"flow is {flow / demand:,.0f} times the demand"
+        )
+        yield (
+            f"At full area the {ratio} ({figure(demand)} {study.units.volume} against a mean flow of "
+            f"{figure(flow)}). Check the units of the flows, the areas and the norms."
+        )
+
+
+def reserves(study: Parts) -> Iterator[str]:
+    unit = study.units.flow
+    for river, flows in zip(study.rivers, mean_flows(study), strict=True):
+        kept = volumes_of(study, river.reserve)
+        reserve, flow, of_one = kept.sum(), flows[kept > 0].sum(), volumes_of(study, 1.0)[kept > 0].sum()
+        if reserve > flow > 0:
+            when = " in the periods that have one" * (not kept.all())
+            yield (
+                f"{river.name}: the reserve of {figure(reserve / of_one)} {unit} is above the mean flow of "
+                f"{figure(flow / of_one)} {unit}{when}, so little or nothing can be drawn. "
+                f"If it is not in {unit}, write its unit after it, or set units.flow."
+            )
+
+
+def needs(study: Parts) -> Iterator[str]:
+    flow, pumped = _basin_flow(study), {well.destination for well in study.wells}
+    for town in study.towns:
+        need = volumes_of(study, town.need).sum()
+        if need > MOST_NEED_OVER_FLOW * flow > 0 and town.name not in pumped:
+            yield (
+                f"{town.name}: its need comes to {figure(need)} {study.units.volume} a year, and all the rivers "
+                f"bring {figure(flow)}. A need is a flow, in {study.units.flow}: write any other unit after it."
+            )
+
+
+def _basin_flow(study: Parts) -> float:
+    return float(mean_flows(study)[[river.flows_into is None for river in study.rivers]].sum())

@@ -1,0 +1,74 @@
+"""What the checks and variations that a Study calls may read of it. So they need not import it."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from doab.arrays import Floats
+from doab.study.flows import Flows
+from doab.study.measures.calendar import Calendar
+from doab.study.measures.units import Units
+from doab.study.sources import Origin
+from doab.study.tables.plantings import Planting, by_period
+from doab.study.tables.records import (
+    Canal,
+    Condition,
+    Crop,
+    Demand,
+    District,
+    Reservoir,
+    River,
+    Town,
+    User,
+    Well,
+    Works,
+)
+from doab.study.tables.settings import Finance
+
+
+@dataclass(frozen=True, match_args=False)
+class Parts(Protocol):
+    name: str | None
+    units: Units
+    calendar: Calendar
+    rivers: tuple[River, ...]
+    districts: tuple[District, ...]
+    crops: tuple[Crop, ...]
+    canals: tuple[Canal, ...]
+    demands: tuple[Demand, ...]
+    conditions: tuple[Condition, ...]
+    flows: Flows
+    finance: Finance | None
+    towns: tuple[Town, ...]
+    wells: tuple[Well, ...]
+    reservoirs: tuple[Reservoir, ...]
+    _origin: Origin
+
+    @property
+    def _plantings(self) -> tuple[Planting, ...]: ...
+
+
+def plantings(study: Parts) -> list[Planting]:
+    return list(study._plantings)
+
+
+def works(study: Parts) -> list[Works]:
+    return [*study.canals, *study.wells, *study.reservoirs]
+
+
+def users(study: Parts) -> list[User]:
+    return [*study.districts, *study.towns]
+
+
+def carries_over(study: Parts, reservoir: Reservoir) -> bool:
+    return study.flows.is_record if reservoir.carry_over is None else reservoir.carry_over
+
+
+def reserves(study: Parts) -> Floats:
+    """The fixed reserves, as flows: [river, period]."""
+    return np.array([by_period(river.reserve, study.calendar.period_names) for river in study.rivers])
+
+
+def origin_of(study: Parts) -> Origin:
+    return study._origin
