@@ -16,14 +16,17 @@ A study is a TOML file that starts with `format = 1`, may have a `name`, and hol
 It can also be [one workbook](input-files.md#a-study-as-one-workbook). `doab schema` prints its JSON Schema.
 
 - A table is written inline, or named as a file beside the study: `crops = "crops.csv"`. Every study needs
-  `rivers`, `districts`, `crops` and flows.
+  `rivers` and flows, and either `districts` with `crops`, or `towns`, or both.
 - A bare number is in the study's units. A number may carry its own (`"450 mm"`, `"0.02 USD/m3"`, `"8%"`), and so
   may a column (`water [mm]`). Money and a crop's unit are labels: they are checked, and never converted.
-- A value by period is `water = { may = 40, jun = 90 }`, or the columns `water.may` and `water.jun`.
+- A value by period is `water = { may = 40, jun = 90 }`, or the columns `water.may` and `water.jun`. So are
+  `reserve`, `need` and `evaporation`.
 - An unknown key is a fault. `note`, and keys that start with `#`, are ignored.
 - Names match whatever their letter case.
 - A district grows the crops that have a `share`, a `min_share` or a `max_share`. Its shares add up to its
-  `intensity`.
+  `intensity`; where any of them has a `season`, they also add up to at most 1 in each month.
+- True or false may also be written yes or no, or 1 or 0.
+- [Checks](checks.md) lists what is refused, and what gets a warning.
 """
 RELATIONS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 

@@ -31,7 +31,8 @@ def json_schema() -> dict[str, Any]:
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "Doab study",
         "type": "object",
-        "required": ["format", "rivers", "districts", "crops"],
+        "required": ["format", "rivers"],
+        "anyOf": [{"required": ["districts", "crops"]}, {"required": ["towns"]}],
         "properties": {
             "format": {"const": FORMAT, "description": "The version of the study format."},
             "name": {"type": "string", "description": "A title for the study."},
@@ -73,6 +74,8 @@ def _field(key: str, info: FieldInfo) -> dict[str, Any]:
         schema = {
             "anyOf": [schema | {"minimum": 0}, {"type": "object", "additionalProperties": schema | {"minimum": 0}}]
         }
+    elif key == "season":
+        schema = _MONTHS
     elif measure is Measure.TEXT:
         schema = {"enum": CHOICES[key]} if key in CHOICES else {"type": ["string", "integer"]}
     elif measure is Measure.FLAG:

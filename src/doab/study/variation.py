@@ -1,15 +1,16 @@
 """Make a study that differs from another: in a few values, or in its scenarios."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 from doab.errors import input_error
 from doab.study.draft import Draft, check_draft, row_of
+from doab.study.factors import factor_in, times
 from doab.study.flows import Flows
-from doab.study.measures.fields import Record, keys_of, measure_of
+from doab.study.measures.fields import Measure, Record, keys_of, measure_of
 from doab.study.study import Study, origin_of, plantings, study_of
-from doab.study.tables.plantings import by_period
+from doab.study.tables.plantings import USUAL_DEFICIT, by_period
 from doab.study.tables.records import TABLES
 from doab.study.tables.rows import BY_PERIOD, Row, number_in
 from doab.study.words import plain, quoted, suggestion
@@ -28,10 +29,11 @@ def varied(study: Study, changes: Mapping[str, Any]) -> Study:
         if key == "name":
             name = None if value is None else str(value)
         elif key == "flows.scale":
-            scale = flow_scale_in(value)
+            factor = factor_in(key, value)
+            scale = flow_scale_in(value if factor is None else factor)
         elif key in _SETTINGS:
             row = draft.settings.get(group, Row(group, {}))
-            draft.settings[group] = replace(row, values={**row.values, rest: value})
+            draft.settings[group] = replace(row, values={**row.values, rest: _setting(study, key, value)})
         elif key in _CHANGED:
             draft.tables[key] = _whole_table(key, value)
         elif group in TABLES and rest:
@@ -79,6 +81,15 @@ def _draft_of(study: Study) -> Draft:
     return Draft("study", settings, tables)
 
 
+def _setting(study: Study, key: str, value: Any) -> Any:
+    if (factor := factor_in(key, value)) is None:
+        return value
+    group, _, name = key.partition(".")
+    if (old := getattr(getattr(study, group), name, None)) is None:
+        raise input_error(key, f"The study has none for {quoted(value)} to multiply.", "Give a value instead.")
+    return times(old, factor)
+
+
 def _labels(table: str, row: Row) -> list[str]:
     """What a key may call this row: "corn" and "corn.Plains"."""
     parts = [str(row.values[key]) for key in _NAMING.get(table, ("name",)) if row.values.get(key)]
@@ -111,14 +122,53 @@ def _change_cells(study: Study, rows: list[Row], key: str, value: Any) -> None:
     if not exact + wider:
         known = [label for row in rows for label in _labels(table, row)]
         raise input_error(key, f"{quoted(label)} is not among the {table}.", suggestion(label, known))
-    for index in set(exact or wider):
+    is_number = measure_of(keys_of(TABLES[table])[column]) not in (Measure.TEXT, Measure.FLAG)
+    factor = factor_in(key, value) if is_number else None
+    chosen = set(exact or wider)
+    if factor is not None:
+        had = {index: _own_value(study, table, rows, index, chosen, column) for index in chosen}
+        if all(old is None for old in had.values()):
+            problem = f"No row here has a {column} for {quoted(value)} to multiply."
+            raise input_error(key, problem, "Give a value in place of a factor, or vary another key.")
+        for index, old in had.items():
+            if old is not None:
+                new = (
+                    times(old, factor)
+                    if period is None
+                    else _in_period(study, old, period, lambda its: times(its, factor))
+                )
+                rows[index] = replace(rows[index], values={**rows[index].values, column: new})
+        return
+    for index in chosen:
         row, new = rows[index], value
         if period is not None:
-            names = study.calendar.period_names
-            old = row.values.get(column) or _general_value(rows, row, column) or 0.0
-            new = dict(zip(names, by_period(old, names), strict=True))
-            new[study.calendar.period_of(period) or period] = value
+            old = row.values.get(column)
+            new = _in_period(study, _general_value(rows, row, column) if old is None else old, period, lambda _: value)
         rows[index] = replace(row, values={**row.values, column: new})
+
+
+def _in_period(study: Study, old: Any, period: str, change: Callable[[Any], Any]) -> dict[str, Any]:
+    """The value in every period, with one of them changed."""
+    names, name = study.calendar.period_names, study.calendar.period_of(period) or period
+    values = dict(zip(names, by_period(old or 0.0, names), strict=True))
+    return values | {name: change(values.get(name, 0.0))}
+
+
+def _own_value(study: Study, table: str, rows: list[Row], index: int, chosen: set[int], column: str) -> Any:
+    """What a factor multiplies in this row. None if there is nothing, or if it follows a row that is multiplied too."""
+    row = rows[index]
+    if row.values.get(column) is not None:
+        return row.values[column]
+    if table == "crops":
+        general = _general_row(rows, row)
+        if (inherited := _general_value(rows, row, column)) is not None:
+            return None if general in chosen else inherited
+        has_ky = row.values.get("ky") is not None or _general_value(rows, row, "ky") is not None
+        return USUAL_DEFICIT if column == "max_deficit" and has_ky else None
+    if column == "intensity" and any(p.season and p.district == row.values["name"] for p in plantings(study)):
+        return None
+    field = keys_of(TABLES[table])[column]
+    return None if field.is_required() else field.default or None
 
 
 def _parts(key: str) -> tuple[str, str, str, str | None]:
@@ -141,6 +191,11 @@ def _add_override(study: Study, rows: list[Row], label: str) -> None:
                 rows.append(Row(f"crops.{label}", {"name": p.crop, "district": p.district}))
 
 
+def _general_row(rows: list[Row], row: Row) -> int | None:
+    is_general = (its.values["name"] == row.values["name"] and not its.values.get("district") for its in rows)
+    return next((index for index, found in enumerate(is_general) if found), None)
+
+
 def _general_value(rows: list[Row], row: Row, column: str) -> Any:
-    general = (r for r in rows if r.values["name"] == row.values["name"] and not r.values.get("district"))
-    return next((r.values.get(column) for r in general), None)
+    general = _general_row(rows, row)
+    return None if general is None else rows[general].values.get(column)

@@ -15,8 +15,14 @@ PER = {Measure.PER_AREA: "area", Measure.PER_VOLUME: "volume", Measure.PER_FLOW:
 class Units(Record):
     volume: str = field(Measure.TEXT, f"The unit of volume: {EXAMPLES[VOLUME]}.", "m3")
     area: str = field(Measure.TEXT, f"The unit of area: {EXAMPLES[AREA]}.", "ha")
-    depth: str = field(Measure.TEXT, f"The unit of a crop's water: {EXAMPLES[DEPTH]}. Default: volume per area.", "")
-    flow: str = field(Measure.TEXT, f"The unit of capacities and reserves: {EXAMPLES[FLOW]}.", "m3/s")
+    depth: str = field(
+        Measure.TEXT,
+        f"The unit of a crop's water, and of evaporation: {EXAMPLES[DEPTH]}. Default: volume per area.",
+        "",
+    )
+    flow: str = field(
+        Measure.TEXT, f"The unit of reserves, needs, and the capacity of canals and wells: {EXAMPLES[FLOW]}.", "m3/s"
+    )
     money: str | None = field(Measure.TEXT, "A label for money, such as USD.", None)
 
     @model_validator(mode="before")

@@ -65,7 +65,11 @@ class FlowSource(Record):
         "a dated series that states none needs it.",
         None,
     )
-    cumulative: bool = field(Measure.FLAG, "Whether a river's column already includes the rivers above it.", False)
+    cumulative: bool = field(
+        Measure.FLAG,
+        "Whether a river's column already includes the rivers above it. Left out, columns that look so get a warning.",
+        False,
+    )
     fill_gaps: int = field(Measure.COUNT, "Interpolate gaps of up to this many steps.", 0, ge=0, le=10000)
 
 
