@@ -1,15 +1,25 @@
 """The one reader that every table goes through: text, sheets, Parquet, data frames and dicts."""
 
+import contextlib
 import os
 from collections.abc import Sequence
-from itertools import islice
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
-from doab.reading.agencies.usgs import is_usgs, usgs_table
+from doab.errors import InputError
 from doab.reading.files.arrow import clean_text_table
-from doab.reading.files.grid import DELIMITERS, HEAD_LINES, Grid, HeaderFinder, delimiter_of, split_lines
+from doab.reading.files.grid import (
+    DELIMITERS,
+    Grid,
+    HeaderFinder,
+    declared_delimiter,
+    delimiter_of,
+    head_lines,
+    split_lines,
+)
 from doab.reading.files.memory import memory_table
+from doab.reading.files.packed import unpacked
 from doab.reading.files.parquet import parquet_table
 from doab.reading.files.table import Table, table_in
 from doab.reading.files.text import decode, guess_warnings, read_bytes
@@ -19,6 +29,28 @@ from doab.study.tables.settings import Reading
 
 LARGE_BYTES = 2**19
 """From this size on, a text file that proves clean is read by Arrow rather than cell by cell."""
+
+
+class Frame(Protocol):
+    """A way to find a table among all else that a file holds."""
+
+    def delimiter(self, text: str) -> str: ...
+
+    def table(self, grid: Grid) -> Table: ...
+
+
+@dataclass(frozen=True)
+class UnderHeader:
+    """The frame of a table that is known by its header."""
+
+    find_header: HeaderFinder
+    expected: str
+
+    def delimiter(self, text: str) -> str:
+        return delimiter_of(text, self.find_header)
+
+    def table(self, grid: Grid) -> Table:
+        return table_in(grid, self.find_header, self.expected)
 
 
 class Reader:
@@ -32,22 +64,32 @@ class Reader:
         self._workbooks: dict[Path, Workbook] = {}
 
     def table(self, source: Any, sheets: Sequence[str], find_header: HeaderFinder, expected: str) -> Table:
-        """The table in a file, or in memory. In a workbook it is on one of `sheets`, or as in "book.xlsx#Sheet"."""
+        """The table under a header that `find_header` knows. `expected` says what that header should have."""
+        return self.framed(source, sheets, UnderHeader(find_header, expected))
+
+    def framed(self, source: Any, sheets: Sequence[str], frame: Frame) -> Table:
+        """The table in a file, or in memory.
+
+        In a workbook it is on one of `sheets`, or as in "book.xlsx#Sheet". "all.zip#flows.csv" is a file in an archive.
+        """
         if not isinstance(source, str | os.PathLike):
             return memory_table(source, sheets[0])
-        name, sheet = os.fspath(source), None
+        name, part = os.fspath(source), None
         if "#" in name and not os.path.lexists(self.folder / name):
-            name, _, sheet = name.rpartition("#")
+            name, _, part = name.rpartition("#")
         path = self.path_of(name)
         if path not in self._workbooks:
-            data = self.read(path, name)
+            data, member = unpacked(self.read(path, name), name, part)
+            if member:
+                name, path, part = f"{name}#{member}", path / member, None
             if data.startswith(b"PAR1"):
                 return parquet_table(data, name)
             if not is_workbook(data):
-                return self._from_text(data, name, find_header, expected)
+                return self._from_text(data, name, frame)
             self._workbooks[path] = Workbook(data, name, self.warnings)
-        grid = self._workbooks[path].grid(*([sheet] if sheet else sheets), strict=bool(sheet))
-        return usgs_table(grid) if is_usgs(grid) else table_in(grid, find_header, expected)
+        book = self._workbooks[path]
+        table = frame.table(book.grid(*([part] if part else sheets), strict=bool(part)))
+        return replace(table, counts_from_1904=book.counts_from_1904)
 
     def path_of(self, name: str) -> Path:
         """Studies travel between systems, so a backslash parts folders everywhere."""
@@ -65,17 +107,14 @@ class Reader:
     def decimal_mark(self, table: Table, columns: Sequence[int]) -> str | None:
         return self.settings.decimal or table.decimal_mark(columns, self.warnings)
 
-    def _from_text(self, data: bytes, name: str, find_header: HeaderFinder, expected: str) -> Table:
+    def _from_text(self, data: bytes, name: str, frame: Frame) -> Table:
         text, encoding = decode(data, name, self.settings.encoding)
         self.warnings += guess_warnings(text, encoding, name, self.settings.encoding)
-        delimiter = delimiter_of(text, name, find_header)
+        delimiter = declared_delimiter(text) or frame.delimiter(text)
         form = f"text in {encoding}, parted by {DELIMITERS.get(delimiter, delimiter)}"
         if len(data) >= LARGE_BYTES and encoding.startswith("utf-8") and delimiter != " ":
-            lines = list(islice(split_lines(text[:LARGE_BYTES], name, delimiter, lenient=True), HEAD_LINES))
-            head = Grid(name, form, lines[:-1], delimiter)
-            if not is_usgs(head) and (
-                table := clean_text_table(data, table_in(head, find_header, expected), self.settings.decimal)
-            ):
-                return table
-        grid = Grid(name, form, list(split_lines(text, name, delimiter)), delimiter)
-        return usgs_table(grid) if is_usgs(grid) else table_in(grid, find_header, expected)
+            head = Grid(name, form, head_lines(text[:LARGE_BYTES], delimiter)[:-1], delimiter)
+            with contextlib.suppress(InputError):  # What is wrong with the first rows is told of the whole file.
+                if table := clean_text_table(data, frame.table(head), self.settings.decimal):
+                    return table
+        return frame.table(Grid(name, form, list(split_lines(text, name, delimiter)), delimiter, text))

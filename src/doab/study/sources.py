@@ -4,6 +4,28 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
+class RiverReading:
+    """What was understood of one river's flows, for a planner to see a misread at a glance.
+
+    `unit_from` is where the unit was stated, and `mean` is the mean of the values in that unit. `first` and `last` are
+    dates or scenarios, and `gaps` counts the steps between them that have no value.
+    """
+
+    river: str
+    file: str
+    column: str
+    site: str
+    unit: str
+    unit_from: str
+    mean: float
+    step: str = ""
+    first: str = ""
+    last: str = ""
+    gaps: int = 0
+    whole_years: int = 0
+
+
+@dataclass(frozen=True)
 class Source:
     """`form` is the file's kind and encoding; each column is (header, what it was taken for, unit)."""
 
@@ -12,6 +34,7 @@ class Source:
     rows: int
     columns: tuple[tuple[str, str, str], ...] = ()
     notes: tuple[str, ...] = ()
+    rivers: tuple[RiverReading, ...] = ()
 
 
 @dataclass(frozen=True)

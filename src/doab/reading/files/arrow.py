@@ -1,6 +1,7 @@
 """Large text files that prove clean, read by Arrow."""
 
 import io
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +9,8 @@ import numpy as np
 
 from doab.reading.files.memory import column_of
 from doab.reading.files.table import Column, Table
+
+_NOT_PLAIN = re.compile(r"^0\d+$|\d[-:]\d")
 
 
 def clean_text_table(data: bytes, head: Table, decimal: str | None) -> Table | None:
@@ -18,40 +21,54 @@ def clean_text_table(data: bytes, head: Table, decimal: str | None) -> Table | N
     import pyarrow as pa
     from pyarrow import csv
 
-    if not len(head) or not head.header_row or b"\n#" in data[len(data) // 2000 + 2**16 :]:
+    if not len(head) or not head.offsets or b"\n#" in data[len(data) // 2000 + 2**16 :]:
         return None
-    names = [str(index) for index in range(len(head.headers))]
-    marks = [decimal or head.decimal_mark([index], []) for index in range(len(names))]
+    marks = [decimal or head.decimal_mark([index], []) for index in range(len(head.columns))]
     mark = "," if "," in marks else "."
-    doubtful = {
-        name: pa.string()
-        for name, its, column in zip(names, marks, head.columns, strict=True)
+    as_text = {
+        f"f{offset}": pa.string()
+        for offset, its, column in zip(head.offsets, marks, head.columns, strict=True)
         if not _is_plain(column, its == mark)
     }
     try:
         arrow = csv.read_csv(
             io.BytesIO(data),
-            csv.ReadOptions(skip_rows=int(head.rows[0]) - 1, column_names=names),
+            csv.ReadOptions(skip_rows=int(head.rows[0]) - 1, autogenerate_column_names=True),
             csv.ParseOptions(delimiter=head.delimiter, ignore_empty_lines=False),
             csv.ConvertOptions(
-                column_types=doubtful, null_values=[""], decimal_point=mark, true_values=[], false_values=[]
+                column_types=as_text, null_values=[""], decimal_point=mark, true_values=[], false_values=[]
             ),
         )
     except pa.ArrowException:
         return None
-    columns = [from_arrow(column) for column in arrow.columns]
+    unused = [column for offset, column in enumerate(arrow.columns) if offset not in head.offsets]
+    if arrow.num_columns <= head.offsets[-1] or any(column.null_count < len(column) for column in unused):
+        return None
+    columns = [from_arrow(arrow.column(offset)) for offset in head.offsets]
     table = replace(head, columns=columns, rows=np.arange(arrow.num_rows) + head.rows[0], notes=[])
     blank = np.all([c == "" if c.dtype == object else c != c for c in columns], axis=0)
-    first = columns[0]
-    if first.dtype == object and any(cell.startswith("#") or cell == head.headers[0] for cell in first):
-        return None
-    return table.select(~blank) if blank.any() else table
+    table = table.select(~blank) if blank.any() else table
+    return table if _holds_only_data(table) else None
+
+
+def _holds_only_data(table: Table) -> bool:
+    """Remarks, repeated headers and footers are left to the reader that goes cell by cell."""
+    first = table.columns[0]
+    if first.dtype == object and any(cell.startswith("#") or cell == table.headers[0] != "" for cell in first):
+        return False
+    if table.key is None:
+        return True
+    keys = table.columns[table.key]
+    return all(cell[:1].isdigit() for cell in keys) if keys.dtype == object else not np.isnan(keys).any()
 
 
 def _is_plain(sample: Column, has_the_mark: bool) -> bool:
-    """Whether Arrow may convert a column: not if the marks are in doubt, or zeros in front would be lost."""
-    texts = sample.tolist()
-    if any(text[:1] == "0" and text[1:2].isdigit() and text.isdigit() for text in texts):
+    """Whether Arrow may convert a column.
+
+    Not if the marks are in doubt or zeros in front would be lost; nor a date, which it would move to another zone.
+    """
+    texts = [text for text in sample.tolist() if text]
+    if not texts or any(_NOT_PLAIN.search(text) for text in texts):
         return False
     return has_the_mark or not any("." in text or "," in text for text in texts)
 

@@ -23,12 +23,13 @@ _SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPI
 
 @dataclass(frozen=True)
 class Grid:
-    """`delimiter` is None for a sheet."""
+    """`delimiter` is None for a sheet. `text` is that of a text file."""
 
     name: str
     form: str
     lines: list[Line]
     delimiter: str | None = None
+    text: str = ""
 
 
 def is_remark(cells: Cells) -> bool:
@@ -40,14 +41,21 @@ def is_spreadsheet_error(cell: object) -> bool:
     return isinstance(cell, str) and _SPREADSHEET_ERROR.fullmatch(cell) is not None
 
 
-def delimiter_of(text: str, name: str, find_header: HeaderFinder) -> str:
+def declared_delimiter(text: str) -> str | None:
+    declared = re.match(r'"?sep=(.)"?\r?\n', text)
+    return declared[1] if declared else None
+
+
+def head_lines(text: str, delimiter: str) -> list[Line]:
+    return list(islice(split_lines(text[: 2**20], "", delimiter, lenient=True), HEAD_LINES))
+
+
+def delimiter_of(text: str, find_header: HeaderFinder) -> str:
     """The delimiter under which the header is plainest to see."""
-    if declared := re.match(r'"?sep=(.)"?\r?\n', text):
-        return declared[1]
     head = text[: 2**20]
 
     def merit(delimiter: str) -> tuple[int, int]:
-        lines = list(islice(split_lines(head, name, delimiter, lenient=True), HEAD_LINES))
+        lines = head_lines(head, delimiter)
         return find_header(lines)[1], sum(len(cells) > 1 for _, cells in lines if not is_remark(cells))
 
     merits = {delimiter: merit(delimiter) for delimiter in ",\t;|" if delimiter in head or delimiter == ","}
@@ -58,6 +66,8 @@ def delimiter_of(text: str, name: str, find_header: HeaderFinder) -> str:
 def split_lines(text: str, name: str, delimiter: str, *, lenient: bool = False) -> Iterator[Line]:
     # A quotation mark in a remark opens no cell.
     lines = (line.replace('"', "") if line[0] == "#" else line for line in io.StringIO(text, newline=None))
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     number = 1
     try:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from typing import Any
@@ -30,7 +30,11 @@ _THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?![\d.,])")
 
 @dataclass(frozen=True)
 class Table:
-    """`rows` has each row's number in the file; `offsets` each column's place in a sheet."""
+    """`rows` has each row's number in the file, and `offsets` each column's place there, from 0.
+
+    `aliases` has what other rows of the header say of each column. `key` is a column in which every row of data
+    starts with a digit or a date, if one is known. `mark` is the decimal mark, if the file declares it.
+    """
 
     name: str
     form: str
@@ -42,6 +46,10 @@ class Table:
     delimiter: str | None = None
     remarks: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    aliases: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
+    key: int | None = None
+    mark: str | None = None
+    counts_from_1904: bool = False
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -61,9 +69,13 @@ class Table:
 
     def label(self, column: int) -> str:
         header = self.headers[column]
-        if self.offsets:
+        if self.offsets and not self.delimiter:
             return f"column {column_letters(self.offsets[column])}" + (f" ({header})" if header else "")
-        return f"column {header or column + 1}"
+        return f"column {header or self.position(column)}"
+
+    def position(self, column: int) -> int:
+        """Counted from 1, with the file's empty columns."""
+        return (self.offsets[column] if self.offsets and column < len(self.offsets) else column) + 1
 
     def place(self, row: int | np.intp | None, column: int | None = None) -> str:
         """Where a cell is. A `row` of None is the header."""
@@ -75,11 +87,26 @@ class Table:
     def select(self, kept: Flags) -> "Table":
         return replace(self, columns=[column[kept] for column in self.columns], rows=self.rows[kept])
 
+    def with_column(self, column: int, header: str | None = None, cells: Column | None = None) -> "Table":
+        """The same table with another header or other cells in one column."""
+        headers, columns = list(self.headers), list(self.columns)
+        headers[column] = headers[column] if header is None else header
+        columns[column] = columns[column] if cells is None else cells
+        return replace(self, headers=headers, columns=columns)
+
     def decimal_mark(self, columns: Iterable[int], warnings: list[str]) -> str | None:
         """The decimal mark that these columns show. None where it is open to doubt."""
-        texts = {cell for index in columns if self.columns[index].dtype == object for cell in self.columns[index]}
-        doubtful = self.delimiter == ";" and not any("GRDC" in remark for remark in self.remarks)
-        mark, assumed = decimal_mark_of(texts, doubtful=doubtful)
+        if self.mark:
+            return self.mark
+        texts = set().union(*(self.columns[index].tolist() for index in columns if self.columns[index].dtype == object))
+        mark, assumed = decimal_mark_of(texts, doubtful=self.delimiter == ";")
+        if mark is None or assumed:
+            # 5,583 alone is open to doubt, but not below a line that gives a catchment of 412,60 km².
+            shown = set(filter(None, map(decimal_mark_in, " ".join(self.remarks[:200]).split())))
+            if shown == {","} and mark is None and not any("." in str(text) for text in texts):
+                return ","
+            if shown == {"."} and not any("," in str(text) for text in texts):
+                return "."
         if assumed and self.delimiter not in (",", ";"):
             warnings.append(
                 f'{self.name}: the point in "{assumed}" was read as a decimal point. If it is not, '
@@ -107,7 +134,7 @@ def by_known_names(is_known: Callable[[str], object]) -> HeaderFinder:
         best = (0, 0)
         for index, (_, cells) in enumerate(lines):
             names = [
-                cell.lstrip("# ") if is_remark([cell]) and place == 0 else cell for place, cell in enumerate(cells)
+                cell.lstrip("# ") if place == 0 and is_remark([cell]) else cell for place, cell in enumerate(cells)
             ]
             known = sum(isinstance(name, str) and 0 < len(name) < 200 and bool(is_known(name)) for name in names)
             # A remark must do better than a plain row, and a title that is one known word worse than a header.
@@ -120,7 +147,7 @@ def by_known_names(is_known: Callable[[str], object]) -> HeaderFinder:
 
 
 def table_in(grid: Grid, find_header: HeaderFinder, expected: str) -> Table:
-    """`expected` says what the header should have. A finder's index below 0, −1 − i, means none: data from i."""
+    """`expected` says what the header should have."""
     if not grid.lines:
         raise input_error(grid.name, "This is empty.", f"Give it a header row with {expected}.")
     index, score = find_header(grid.lines[:HEAD_LINES])
@@ -128,9 +155,9 @@ def table_in(grid: Grid, find_header: HeaderFinder, expected: str) -> Table:
         first = next((cells for _, cells in grid.lines if not is_remark(cells)), grid.lines[0][1])
         problem = f"No header row was found; it begins {quoted(', '.join(map(text_of, first)))}."
         raise input_error(grid.name, problem, f"Give it a header row with {expected}.")
-    number, header = grid.lines[index] if index >= 0 else (0, [])
+    number, header = grid.lines[index]
     headers = [text_of(cell) for cell in header]
-    start = index + 1 if index >= 0 else -1 - index
+    start = index + 1
     has_remark_column = bool(headers) and headers[0].startswith("#")
     body = [
         line for line in grid.lines[start:] if line[1][0] == "" or not _is_skipped(line[1], header, has_remark_column)
@@ -145,7 +172,13 @@ def table_in(grid: Grid, find_header: HeaderFinder, expected: str) -> Table:
         ]
     notes = _drop_footnotes(body, number)
     if headers and grid.delimiter:
-        _refuse_long_rows(grid, body, headers)
+        refuse_long_rows(grid, body, headers)
+    remarks = [line_text(cells) for _, cells in grid.lines[:index]]
+    return replace(table_of(grid, headers, body), header_row=number, remarks=remarks, notes=notes)
+
+
+def table_of(grid: Grid, headers: Sequence[str], body: Sequence[Line]) -> Table:
+    """These rows of a grid as columns, without those that have neither a name nor a cell."""
     cells = list(zip_longest(*(cells for _, cells in body), fillvalue=""))
     columns = [
         (i, name or "", column or [""] * len(body)) for i, (name, column) in enumerate(zip_longest(headers, cells))
@@ -157,12 +190,13 @@ def table_in(grid: Grid, find_header: HeaderFinder, expected: str) -> Table:
         headers=[name for _, name, _ in columns],
         columns=[np.array(column, dtype=object) for _, _, column in columns],
         rows=np.array([row for row, _ in body], dtype=np.intp),
-        header_row=number,
-        offsets=None if grid.delimiter else [i for i, _, _ in columns],
+        offsets=[i for i, _, _ in columns],
         delimiter=grid.delimiter,
-        remarks=[" ".join(filter(None, map(text_of, cells))) for _, cells in grid.lines[: start - (index >= 0)]],
-        notes=notes,
     )
+
+
+def line_text(cells: Cells) -> str:
+    return " ".join(filter(None, map(text_of, cells)))
 
 
 def _is_skipped(cells: Cells, header: Cells, has_remark_column: bool) -> bool:
@@ -216,7 +250,8 @@ def _is_numeral(cell: object) -> bool:
     return not isinstance(cell, str) or re.fullmatch(r"[-+]?[\d., ]+%?", cell) is not None
 
 
-def _refuse_long_rows(grid: Grid, body: Sequence[Line], headers: Sequence[str]) -> None:
+def refuse_long_rows(grid: Grid, body: Sequence[Line], headers: Sequence[str]) -> None:
+    """A cell past the header's end means that a value was split, and those after it are in the wrong columns."""
     width = max(index + 1 for index, name in enumerate(headers) if name)
     spills_into_note = plain(headers[width - 1]) in ("note", "notes")
     for number, cells in body:

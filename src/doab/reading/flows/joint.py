@@ -12,7 +12,8 @@ from doab.errors import input_error
 from doab.hydrology.years import RiverYears
 from doab.reading.files.grid import Line, is_remark
 from doab.reading.files.table import Table
-from doab.reading.flows.values import FlowUnit, chosen_unit, flow_unit, read_flows, read_probabilities, to_one
+from doab.reading.flows.units import FlowUnit, chosen_unit, flow_unit
+from doab.reading.flows.values import read_flows, read_probabilities, to_one
 from doab.reading.reader import Reader
 from doab.study.measures.calendar import Calendar
 from doab.study.measures.numerals import read_amount

@@ -1,33 +1,25 @@
-"""Find the header of a flows table, and the columns that say when each row is."""
+"""The columns that say when each row is: known by their names, or else by what they hold."""
 
-import re
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from numbers import Real
 
 import numpy as np
 
 from doab.errors import input_error
-from doab.reading.files.grid import Cells, HeaderFinder, Line, is_remark
-from doab.reading.files.table import Table, by_known_names
-from doab.reading.flows.dates import date_parts, month_number
+from doab.reading.files.table import Table
+from doab.reading.flows.across import Across, across_in
+from doab.reading.flows.stamps import YEARS, is_date, is_number, is_numeral, seconds_of, stamp_of, year_in
+from doab.reading.flows.words import DATE_WORD, SUMMARY_WORD, folded, month_number, name_in, time_meaning
 from doab.study.measures.numerals import read_amount
-from doab.study.words import listed, plain, quoted, split_unit, text_of
+from doab.study.words import listed, plain, quoted, split_unit, text_of, whole_text
 
-DATE = ("date", "datetime", "date_time", "timestamp", "#timestamp", "yyyy_mm_dd", "mm_yyyy", "year_month", "дата")
-YEAR, WATER_YEAR = ("year", "yr", "yyyy", "год"), ("water_year", "wy")
-MONTH, DAY = ("month", "mon", "mm", "месяц"), ("day", "dd", "день", "число")
-TEN_DAYS = ("dekad", "decade", "ten_day", "декада")
-PROBABILITY = ("probability", "prob")
-FLOW = ("flow", "discharge", "streamflow", "runoff", "value", "calculated", "q", "volume", "расход", "сток")
-_KNOWN = {*DATE, *YEAR, *WATER_YEAR, *MONTH, *DAY, *TEN_DAYS, *PROBABILITY, *FLOW, "scenario", "period"}
-_SUMMARY = re.compile(r"(mean|average|avg|total|sum|min|max|median|std|count|средн|итого|всего)", re.IGNORECASE)
-EXPECTED = "a column of dates, years or scenarios, and a column for each river"
+_KEYS = ("scenario", "period", "probability", "date", "year", "month", "day", "day_of_year", "ten_days", "time")
+_NOT_THE_DATE = {"modified", "updated", "update", "created", "prod", "export", "exported", "retrieved", "published"}
+_LESSER_DATE = {"utc", "gmt", "tu", "end", "to", "fin", "bis", "till", "until"}
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The columns that date a row. `months` has (column, month) where the months run across."""
+    """The columns that date a row. `is_assumed` if nothing says which month those that run across start with."""
 
     scenario: int | None = None
     period: int | None = None
@@ -37,134 +29,202 @@ class Layout:
     is_water_year: bool = False
     month: int | None = None
     day: int | None = None
+    day_of_year: int | None = None
     ten_days: int | None = None
-    months: tuple[tuple[int, int], ...] = ()
+    time: int | None = None
+    across: Across | None = None
+    is_assumed: bool = False
 
     @property
     def keys(self) -> dict[int, str]:
-        names = ("scenario", "period", "probability", "date", "year", "month", "day", "ten_days")
-        return {getattr(self, name): name.replace("_", " ") for name in names if getattr(self, name) is not None}
+        return {getattr(self, name): name.replace("_", " ") for name in _KEYS if getattr(self, name) is not None}
 
 
-def flows_header(rivers: Sequence[str]) -> HeaderFinder:
-    """The header is the row above a run of dates, if there is one, or else the row with the most known names."""
-    known = _KNOWN | set(map(plain, rivers))
-    by_names = by_known_names(
-        lambda name: (
-            plain(name) in known
-            or plain(split_unit(name)[0]) in known
-            or (not name.isdecimal() and len(name) > 2 and month_number(name))
-        )
-    )
-
-    def find(lines: Sequence[Line]) -> tuple[int, int]:
-        named, score = by_names(lines)
-        start, column = _first_dated_row(lines)
-        if start is None:
-            return named, score
-        for above in range(start - 1, max(start - 3, -1), -1):
-            cells = lines[above][1]
-            if not any(map(date_parts, cells)) and (its := by_names([lines[above]])[1]):
-                return above, its + 2
-        if score >= 4 and named < start and all(map(_has_number, (cells for _, cells in lines[named + 1 : start]))):
-            return named, score + 2
-        cells = lines[start - 1][1] if start else []
-        is_header = (
-            len(cells) > max(column, 1)
-            and cells[column] != ""
-            and not is_remark(cells)
-            and not any(map(date_parts, cells))
-        )
-        return (start - 1 if is_header else -1 - start), 2
-
-    return find
-
-
-def layout_of(table: Table) -> tuple[Table, Layout]:
-    """The layout, and the table without the rows of sums or text that end it."""
+def layout_of(table: Table, names: list[str]) -> tuple[Table, Layout]:
+    """The layout, and the table without the rows of sums or text that end it. `names` are those of rivers."""
     if not len(table):
         raise input_error(table.name, "The table has no rows.", "Add the flows below its header.")
-    calendar_year, water_year = table.find(*YEAR), table.find(*WATER_YEAR)
-    year = calendar_year if calendar_year is not None else water_year
-    scenario, period, month = table.find("scenario"), table.find("period"), table.find(*MONTH)
-    date = _date_column(
-        table,
-        [table.find(*DATE), month, table.find(*DAY), period, table.find("time")],
-        year is None and scenario is None,
-    )
-    probability = table.find(*PROBABILITY)
-    if date is not None and (scenario is None or table.find(*DATE) == date) and probability is None:
-        layout = Layout(date=date)
-    elif scenario is not None or (year is not None and (period is not None or probability is not None)):
-        name = scenario if scenario is not None else water_year if water_year is not None else year
-        layout = Layout(scenario=name, period=month if period is None else period, probability=probability)
-    elif year is not None and (month is not None or _months_across(table)):
-        layout = Layout(
-            year=year,
-            is_water_year=calendar_year is None,
-            month=month,
-            months=() if month is not None else _months_across(table),
-        )
-        layout = replace(layout, day=table.find(*DAY), ten_days=table.find(*TEN_DAYS))
-    elif year is not None:
-        layout = Layout(scenario=water_year if water_year is not None else year)
-    elif _months_across(table) and month_number(split_unit(table.headers[0])[0]) is None:
-        layout = Layout(year=0, months=_months_across(table))
-    else:
-        problem = f"No column says when each row is; there are {listed(map(quoted, table.headers))}."
+    rivers = set(map(plain, names))
+    is_river = [plain(header) in rivers or plain(split_unit(header)[0]) in rivers for header in table.headers]
+    named = _named_columns(table, is_river)
+    across = across_in(table.headers)
+    if across and any(is_river[column] for column in across.columns):
+        across = None
+    layout = _by_names(table, named, across) or _by_cells(table, across)
+    if layout is None:
+        found = f"there are {listed(map(quoted, table.headers))}" if any(table.headers) else "it has no header"
+        problem = f"No column says when each row is; {found}."
         raise input_error(table.place(None), problem, "Name one date, month, year, water_year or scenario.")
     key = next(column for column in (layout.date, layout.year, layout.scenario) if column is not None)
     return _without_footer(table, key), layout
 
 
-def _date_column(table: Table, candidates: list[int | None], anywhere: bool) -> int | None:
-    for column in [c for c in candidates if c is not None] + list(range(len(table.columns)) if anywhere else ()):
-        sample = table.columns[column][:9].tolist()
-        compact = [len(text_of(cell)) >= 5 and text_of(cell).isdecimal() for cell in sample]
-        if column == candidates[0] and (anywhere or any(map(date_parts, sample)) or all(compact)):
-            return column
-        # 1990.5 would pass for a month, so only a column that is named for dates may have that shape.
-        is_date = [bool(date_parts(cell)) and (column in candidates or not _is_number(cell)) for cell in sample]
-        if sum(is_date) > len(sample) / 2 or (column == candidates[1] and all(compact)):
-            return column
-    return None
+def _named_columns(table: Table, is_river: list[bool]) -> dict[str, int]:
+    """A river may have a name that is a word for time in some language, but none is called year or date."""
+    named: dict[str, int] = {}
+    for column, header in enumerate(table.headers):
+        meaning = time_meaning(header)
+        if meaning and (not is_river[column] or plain(header) == meaning):
+            if meaning not in named or plain(header) == meaning:
+                named[meaning] = column
+            table.find(header)
+    return named
 
 
-def _months_across(table: Table) -> tuple[tuple[int, int], ...]:
-    found = [(column, month_number(split_unit(header)[0])) for column, header in enumerate(table.headers)]
-    months = tuple((column, month) for column, month in found if month)
-    return months if len(months) > 2 and len({month for _, month in months}) == len(months) else ()
+def _by_names(table: Table, named: dict[str, int], across: Across | None) -> Layout | None:
+    calendar_year, water_year = named.get("year"), named.get("water_year")
+    year = calendar_year if calendar_year is not None else water_year
+    scenario, period, month, probability = map(named.get, ("scenario", "period", "month", "probability"))
+    date = _date_column(table, named, anywhere=year is None and scenario is None)
+    if date is not None and (scenario is None or named.get("date") == date) and probability is None:
+        if all(len(whole_text(cell)) == 4 and (year_in(cell) or 0) in YEARS for cell in _sample(table, date)):
+            return Layout(year=date, across=across) if across else Layout(scenario=date)
+        days_across = across if across and across.unit == "day" else None
+        return Layout(date=date, time=_time_column(table, named, date), across=days_across)
+    if scenario is not None or (year is not None and (period is not None or probability is not None)):
+        name = scenario if scenario is not None else water_year if water_year is not None else year
+        return Layout(scenario=name, period=month if period is None else period, probability=probability)
+    if year is None:
+        return None
+    layout = Layout(
+        year=year, is_water_year=calendar_year is None, day=named.get("day"), ten_days=named.get("ten_days")
+    )
+    if across and (month is not None) == (across.unit == "day"):
+        return replace(layout, month=month, across=across)
+    day_of_year = named.get("day_of_year", layout.day if month is None else None)
+    if month is None and day_of_year is not None and _repeats(table, year):
+        return replace(layout, day=None, day_of_year=day_of_year, time=named.get("time"))
+    if month is None and layout.ten_days is not None and _repeats(table, year):
+        return layout
+    layout = _with_parts(table, replace(layout, month=month, time=named.get("time")))
+    return layout if layout.month is not None else Layout(scenario=water_year if water_year is not None else year)
+
+
+def _by_cells(table: Table, across: Across | None) -> Layout | None:
+    """A column of years with months and days beside it, or with 12 or 36 columns of flows after it."""
+    if across and across.columns[0] > 0 and across.unit != "day":
+        key = table.key if table.key is not None else 0
+        days = [column for column in range(across.columns[0]) if time_meaning(table.headers[column]) == "day"]
+        return None if key in days else Layout(year=key, day=days[0] if days else None, across=across)
+    if table.key is None:
+        return None
+    layout = _with_parts(table, Layout(year=table.key))
+    if layout.month is not None:
+        unnamed_days = not any(table.headers) and len(table.columns) - layout.month == 32 and layout.day is None
+        day_columns = tuple(range(layout.month + 1, len(table.columns)))
+        across = Across("day", day_columns, tuple(range(1, 32))) if unnamed_days else across
+        return replace(layout, across=across if across and across.unit == "day" else None)
+    columns = list(range(table.key + 1, len(table.columns)))
+    if len(columns) in (13, 37) and _is_summary(table, columns):
+        columns.pop()
+    if any(table.headers) or len(columns) not in (12, 36):
+        return None
+    unit = "month" if len(columns) == 12 else "ten_days"
+    return Layout(
+        year=table.key, across=Across(unit, tuple(columns), tuple(range(1, len(columns) + 1))), is_assumed=True
+    )
+
+
+def _with_parts(table: Table, layout: Layout) -> Layout:
+    """Find the month, and the day or ten-day period, in the columns next to the year, where no name tells them."""
+    year = layout.year or 0
+    if not _repeats(table, year):
+        return layout
+    beside = [c for c in (year + 1, year + 2, year - 1, year - 2) if 0 <= c < len(table.columns)]
+    counts = {column: _counts(table, column) for column in beside if column not in layout.keys}
+    if layout.month is None:
+        months = [c for c, its in counts.items() if len(its) > 1 and max(its) <= 12 and _is_run(its, 12)]
+        layout = replace(layout, month=max(months, key=lambda column: len(counts[column]), default=None))
+    if layout.month is None or layout.day is not None or layout.ten_days is not None:
+        return layout
+    if not _repeats(table, year, layout.month):
+        return layout
+    for column, its in counts.items():
+        if column != layout.month and its and max(its) <= 31 and len(its) >= 28:
+            hours = _counts(table, year + 3) if column == year + 2 and year + 4 < len(table.columns) else set()
+            has_hours = layout.time is None and hours and max(hours) <= 24 and _repeats(table, year, year + 1, column)
+            return replace(layout, day=column, time=year + 3 if has_hours else layout.time)
+        if column != layout.month and its == {1, 2, 3} and not table.headers[column]:
+            return replace(layout, ten_days=column)
+    return layout
+
+
+def _counts(table: Table, column: int) -> set[int]:
+    """The small whole numbers, or the months, that a column holds; none if it holds anything else."""
+    texts = {whole_text(cell) for cell in table.columns[column][:20000].tolist()}
+    numbers = [int(text) if text.isdecimal() and len(text) < 3 else month_number(text) for text in texts]
+    return set() if None in numbers else {number or 0 for number in numbers}
+
+
+def _is_run(numbers: set[int], cycle: int) -> bool:
+    return min(numbers) > 0 and sum(number % cycle + 1 not in numbers for number in numbers) <= 1
+
+
+def _repeats(table: Table, *columns: int) -> bool:
+    rows = list(zip(*(table.columns[column][:2000].tolist() for column in columns), strict=True))
+    return len(set(rows)) <= len(rows) / 2
+
+
+def _is_summary(table: Table, columns: list[int]) -> bool:
+    """Whether the last of these columns is the sum or the mean of the others, in most rows."""
+    rows = [[text_of(table.columns[column][row]) for column in columns] for row in range(min(len(table), 20))]
+    amounts = [[read_amount(text, ".") or read_amount(text, ",") or (np.nan, "") for text in row] for row in rows]
+    values = np.array([[amount[0] for amount in row] for row in amounts])
+    total, last = values[:, :-1].sum(axis=1), values[:, -1]
+    return bool(
+        np.mean(np.isclose(last, total, rtol=0.02) | np.isclose(last * len(columns[1:]), total, rtol=0.02)) > 0.5
+    )
+
+
+def _sample(table: Table, column: int) -> list[object]:
+    return list(table.columns[column][:9].tolist())
+
+
+def _date_column(table: Table, named: dict[str, int], *, anywhere: bool) -> int | None:
+    """Of several, the one for the start of a step in local time, and never that of when a row was written."""
+    hinted = [named.get(name) for name in ("month", "day", "period", "time")]
+    dated = []
+    for column, header in enumerate(table.headers):
+        sample = _sample(table, column)
+        is_compact = all(len(text_of(cell)) >= 5 and whole_text(cell).isdecimal() for cell in sample)
+        if column == named.get("date"):
+            is_dated = is_compact or any(map(stamp_of, sample)) or (anywhere and "date" in name_in(header))
+        elif column in hinted:
+            is_dated = 2 * sum(bool(stamp_of(cell) or is_date(cell)) for cell in sample) > len(sample)
+            is_dated |= is_compact and column == named.get("month")
+        else:
+            # 199001 may be a flow, unless the whole column or its header bears out that it is a date.
+            may_be_number = column == table.key or DATE_WORD.search(name_in(header))
+            found = [is_date(cell) and (may_be_number or not is_numeral(cell)) for cell in sample]
+            is_dated = anywhere and 2 * sum(map(bool, found)) > len(sample)
+        dated += [column] * bool(is_dated)
+
+    def doubts(column: int) -> tuple[bool, ...]:
+        words, cells = set(folded(table.headers[column]).split()), table.columns[column]
+        is_utc = bool(words & _LESSER_DATE) and not any(sign in table.headers[column] for sign in ("UTC+", "UTC-"))
+        is_constant = len(cells) > 2 and cells[0] == cells[len(cells) // 2] == cells[-1]
+        return bool(words & _NOT_THE_DATE), is_constant, is_utc, column != named.get("date"), column not in hinted
+
+    return min(dated, key=doubts, default=None)
+
+
+def _time_column(table: Table, named: dict[str, int], date: int) -> int | None:
+    if named.get("time", date) != date:
+        return named["time"]
+    is_clock = date + 1 < len(table.columns) and all(
+        seconds_of(cell) is not None and not stamp_of(cell) for cell in _sample(table, date + 1)
+    )
+    return date + 1 if is_clock else None
 
 
 def _without_footer(table: Table, key: int) -> Table:
     cells, end = table.columns[key], len(table)
-    while end > 1 and cells.dtype == object and isinstance(cell := cells[end - 1], str) and not date_parts(cell):
-        is_text = not cell[:1].isdigit() and not _has_number([column[end - 1] for column in table.columns])
-        if not (is_text or _SUMMARY.match(cell)):
+    while end > 1 and cells.dtype == object and isinstance(cell := cells[end - 1], str) and not stamp_of(cell):
+        is_text = not cell[:1].isdigit() and not any(is_number(column[end - 1]) for column in table.columns)
+        if not (is_text or SUMMARY_WORD.match(folded(cell))):
             break
         end -= 1
-    if end == len(table) or (not text_of(cells[0])[:1].isdigit() and not date_parts(cells[0])):
+    if end == len(table) or (not text_of(cells[0])[:1].isdigit() and not stamp_of(cells[0])):
         return table
     note = f"Rows from {table.rows[end]} on were taken for a footer: {quoted(cells[end])}"
     return replace(table.select(np.arange(len(table)) < end), notes=[*table.notes, note])
-
-
-def _first_dated_row(lines: Sequence[Line]) -> tuple[int | None, int]:
-    data = [(index, cells) for index, (_, cells) in enumerate(lines) if not is_remark(cells)]
-    for place, (index, cells) in enumerate(data[:300]):
-        for column, cell in enumerate(cells[:8] if len(cells) > 1 else ()):
-            if date_parts(cell) and not _is_number(cell):
-                run = [others[column] if column < len(others) else "" for _, others in data[place : place + 3]]
-                if len(run) == 3 and all(map(date_parts, run)):
-                    return index, column
-    return None, 0
-
-
-def _is_number(cell: object) -> bool:
-    if isinstance(cell, str):
-        return any((amount := read_amount(cell, mark)) and not amount[1] for mark in ".,")
-    return isinstance(cell, Real)
-
-
-def _has_number(cells: Cells) -> bool:
-    return any(map(_is_number, cells))

@@ -5,18 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from doab.errors import Fault, InputError, input_error
-from doab.hydrology.series import by_year
 from doab.hydrology.years import RiverYears, common_years, natural_flows
-from doab.reading.files.table import Table
-from doab.reading.flows.columns import river_part
-from doab.reading.flows.dated import dates_of, series_of
+from doab.reading.flows.flow_table import FlowSettings, FlowTable
 from doab.reading.flows.joint import read_joint
-from doab.reading.flows.layout import EXPECTED, Layout, flows_header, layout_of
-from doab.reading.flows.scenarios import by_scenario, scenarios_of
-from doab.reading.flows.values import FlowUnit, chosen_unit, flow_unit, read_flows
 from doab.reading.reader import Reader
 from doab.study.flows import Flows
 from doab.study.measures.calendar import Calendar
@@ -46,7 +38,7 @@ class FlowReading:
         gauged = [river for river in rivers if river.flow_factor]
         if not gauged:
             raise input_error("rivers", "Every river has a flow_factor of 0.", "Give at least one a flow of its own.")
-        records = self._joint(gauged) if self.joint is not None else self._tables(gauged)
+        records = self._joint(gauged) if self.joint is not None else self._tables(gauged, self.settings_for(rivers))
         measured, self.left_out = common_years({r.name: records[r.name] for r in gauged}, self.calendar.period_names)
         if self.left_out:
             reasons = "; ".join(f"{years}: {why}" for years, why in self.left_out[:6])
@@ -67,6 +59,11 @@ class FlowReading:
                 return self.flows(rivers)
             except InputError:
                 raise error from None
+
+    def settings_for(self, rivers: Sequence[River]) -> FlowSettings:
+        """What a FlowTable needs, to read these rivers from any table."""
+        reaches = [] if self.settings.cumulative else [river.flows_into for river in rivers if river.flows_into]
+        return FlowSettings(self.settings, self.units, self.calendar, frozenset(reaches), self.replacing)
 
     def _joint(self, rivers: Sequence[River]) -> dict[str, RiverYears]:
         known = {plain(river.name): river.name for river in rivers}
@@ -91,7 +88,7 @@ class FlowReading:
         self.sources.append(source)
         return records
 
-    def _tables(self, rivers: Sequence[River]) -> dict[str, RiverYears]:
+    def _tables(self, rivers: Sequence[River], settings: FlowSettings) -> dict[str, RiverYears]:
         sharing: dict[str | None, list[River]] = {}
         for river in rivers:
             sharing.setdefault(None if self.replacing else river.record, []).append(river)
@@ -103,7 +100,7 @@ class FlowReading:
         for record, its_rivers in sharing.items():
             try:
                 records |= self._table(
-                    self.table if record is None else record, its_rivers, faults, own=record is not None
+                    self.table if record is None else record, its_rivers, settings, faults, own=record is not None
                 )
             except InputError as error:
                 faults += error.faults
@@ -111,75 +108,21 @@ class FlowReading:
             raise InputError(dict.fromkeys(faults))
         return records
 
-    def _table(self, source: Any, rivers: list[River], faults: list[Fault], *, own: bool) -> dict[str, RiverYears]:
-        names = [name for river in rivers for name in (river.column, river.name) if name]
-        sheets = [rivers[0].name, "flows"] if own else ["flows"]
-        table, layout = layout_of(self.reader.table(source, sheets, flows_header(names), EXPECTED))
-        columns = [(table.headers[column], meaning, "") for column, meaning in layout.keys.items()]
-        records: dict[str, RiverYears] = {}
-        shared: dict[str, Any] = {}
+    def _table(
+        self, source: Any, rivers: list[River], settings: FlowSettings, faults: list[Fault], *, own: bool
+    ) -> dict[str, RiverYears]:
+        flows = FlowTable(self.reader, source, rivers, settings, own=own)
+        table, records, readings = flows.table, {}, []
         for river in rivers:
-            if self.replacing and river.column and table.find(river.column) is None:
-                river = river.model_copy(update={"column": None})
             try:
-                is_alone = len(rivers) == 1 and (own or layout.scenario is None)
-                part, column = river_part(table, layout, river, alone=is_alone)
-                # Rivers that have the same rows have the same dates, which are then read once.
-                records[river.name], unit = self._river(
-                    part, layout, column, river, own, shared if part is table else {}
-                )
-                columns.append(
-                    (table.headers[column] if column is not None else "the months", f"flow of {river.name}", unit.name)
-                )
+                records[river.name], reading = flows.years(river)
+                readings.append(reading)
             except InputError as error:
                 faults += error.faults
-        self.reader.warnings += [f"{table.name}: {note}" for note in table.notes if layout.scenario is not None]
-        kind = "a scenario table" if layout.scenario is not None else "a dated series"
-        spans = [f"{river} runs from {record.span}." for river, record in records.items() if record.span]
-        self.sources.append(
-            Source(table.name, f"{kind}, {table.form}", len(table), tuple(columns), (*spans, *table.notes))
-        )
+        if not flows.is_dated:
+            self.reader.warnings += [f"{table.name}: {note}" for note in table.notes]
+        columns = [(table.headers[c] or table.label(c), meaning, "") for c, meaning in flows.layout.keys.items()]
+        columns += [(reading.column, f"flow of {reading.river}", reading.unit) for reading in readings]
+        form = f"{'a dated series' if flows.is_dated else 'a scenario table'}, {table.form}"
+        self.sources.append(Source(table.name, form, len(table), tuple(columns), tuple(table.notes), tuple(readings)))
         return records
-
-    def _river(
-        self, table: Table, layout: Layout, column: int | None, river: River, own: bool, shared: dict[str, Any]
-    ) -> tuple[RiverYears, FlowUnit]:
-        reader, fill_gaps = self.reader, self.settings.fill_gaps
-        columns = [index for index, _ in layout.months] if column is None else [column]
-        place = table.name if column is None else f"{table.name}, {table.label(column)}"
-        if not shared:
-            numeric = [
-                index for index in range(len(table.columns)) if index not in layout.keys or index == layout.probability
-            ]
-            shared["decimal"] = reader.decimal_mark(table, numeric)
-        unit = self._unit(table, layout, columns[0], river, own)
-        values = np.column_stack(
-            [read_flows(table, index, shared["decimal"], unit, self.units) for index in columns]
-        ).ravel()
-        if layout.scenario is not None:
-            if "scenarios" not in shared:
-                shared["scenarios"] = scenarios_of(table, layout, self.calendar, shared["decimal"], reader.warnings)
-            return by_scenario(shared["scenarios"], place, values, unit.is_rate, fill_gaps, reader.warnings), unit
-        if "dates" not in shared:
-            shared["dates"] = dates_of(table, layout, self.calendar, reader)
-        step, numbers = shared["dates"]
-        series = series_of(table, place, step, numbers, values, unit.is_rate, reader.warnings)
-        return by_year(series, self.calendar, fill_gaps, reader.warnings), unit
-
-    def _unit(self, table: Table, layout: Layout, column: int, river: River, own: bool) -> FlowUnit:
-        setting = ("flows.unit", self.settings.unit) if self.settings.unit else None
-        if river.unit:
-            setting = (f"the unit of {river.name}", river.unit)
-        binding = not self.replacing and (bool(river.unit) or not own)
-        unit = chosen_unit(table, column, setting, self.units, binding=binding)
-        if unit is None and layout.scenario is not None:
-            unit = flow_unit(self.units.volume, self.units)
-        if unit is None:
-            problem = (
-                f"The file does not state the unit of the flow of {river.name}, which could be a rate or a volume."
-            )
-            remedy = (
-                f"Set {'its unit in the rivers table' if own else 'flows.unit'}, or head the column as flow [m3/s]."
-            )
-            raise input_error(table.place(None, column), problem, remedy)
-        return unit

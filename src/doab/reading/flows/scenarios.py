@@ -11,9 +11,9 @@ from doab.errors import input_error
 from doab.hydrology.series import fill
 from doab.hydrology.years import RiverYears
 from doab.reading.files.table import Table
-from doab.reading.flows.dates import month_number
 from doab.reading.flows.layout import Layout
 from doab.reading.flows.values import read_probabilities, to_one
+from doab.reading.flows.words import month_number
 from doab.study.measures.calendar import MONTH_DAYS, MONTHS, Calendar
 from doab.study.words import counted, listed, plain, quoted, suggestion, text_of, whole_text
 
@@ -57,8 +57,6 @@ def scenarios_of(
 def by_scenario(
     scenarios: Scenarios, place: str, values: Floats, is_rate: bool, fill_gaps: int, warnings: list[str]
 ) -> RiverYears:
-    if np.isnan(values).all():
-        raise input_error(place, "There is no number here, only gaps.", "Check that this is the column of flows.")
     names, slot_period = scenarios.names, scenarios.slot_period
     grid = np.full((len(names), len(slot_period)), np.nan)
     grid[scenarios.scenario, scenarios.slot] = values

@@ -1,0 +1,178 @@
+"""What the words in a flows file mean, in the languages that gauge files come in."""
+
+import re
+import unicodedata
+from enum import Enum
+from functools import lru_cache
+
+from doab.study.measures.calendar import month_of
+from doab.study.words import split_unit, text_of
+
+
+@lru_cache(maxsize=8192)
+def folded(text: str) -> str:
+    """Lower-case words and numbers with single spaces and no accents: "vazao 01 status" for Vazão01Status."""
+    text = "".join(c for c in unicodedata.normalize("NFKD", text[:400]) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).casefold()))
+
+
+def _names(text: str) -> frozenset[str]:
+    return frozenset(map(folded, text.split(",")))
+
+
+def _any_of(words: str, stems: str = "") -> re.Pattern[str]:
+    """Whole words, and stems that count inside a longer word too."""
+    whole, parts = ("|".join(sorted(_names(text))) for text in (words, stems))
+    return re.compile(rf"\b(?:{whole})\b" + (f"|{parts}" if stems else ""))
+
+
+TIME_NAMES = {
+    "date": _names(
+        "date, dates, datetime, date time, date and time, timestamp, time stamp, yyyy mm dd, yyyymmdd, yyyymm, "
+        "yyyy mm, mm yyyy, year month, yearmonth, datum, zeitstempel, zeitpunkt, fecha, data, data hora, dato, "
+        "tarih, tanggal, дата, 日付, 年月日, 日期"
+    ),
+    "year": _names(
+        "year, years, yr, yyyy, year nu, calendar year, año, anio, année, an, anno, jahr, jaar, år, rok, yıl, tahun, "
+        "год, 年, 年份"
+    ),
+    "water_year": _names(
+        "water year, wateryear, wy, hydrological year, hydrologic year, hydro year, año hidrológico, "
+        "ano hidrológico, année hydrologique, abflussjahr, hydrologisches jahr, su yılı"
+    ),
+    "month": _names(
+        "month, months, mon, mo, mm, month nu, mes, mois, mese, monat, maand, månad, måned, miesiąc, ay, bulan, "
+        "месяц, 月, 月份"
+    ),
+    "day": _names("day, dd, da, dy, day nu, day of month, día, jour, giorno, tag, dag, dzień, gün, день, число, 日"),
+    "day_of_year": _names("doy, jday, yday, julian, julian day, day of year"),
+    "ten_days": _names("dekad, dekade, decade, decad, década, decena, ten day, ten daily, 10 day, декада, 旬"),
+    "time": _names("time, hh mm, hhmm, hour, hr, hh, hora, heure, ora, zeit, uhrzeit, stunde, tid, время, 時刻"),
+    "scenario": _names("scenario"),
+    "period": _names("period"),
+    "probability": _names("probability, prob"),
+}
+_TIME_MEANING = {name: meaning for meaning, names in TIME_NAMES.items() for name in names}
+DATE_WORD = _any_of("date, datetime, time, timestamp, datum, fecha, data, дата", "zeit")
+FLOW_WORD = _any_of(
+    "flow, flows, inflow, outflow, discharge, streamflow, runoff, volume, q, qobs, qsim, qm, qmj, qmm, qmnj, qd, qt, "
+    "fnf, gdf, ndf, caudal, caudales, gasto, aportación, vazão, vazões, débit, débits, debiet, portata, afvoer, "
+    "debi, akım, rennsli, сток",
+    "abfluss, durchfluss, zufluss, vattenföring, vannføring, vandføring, przepływ, průtok, pretok, virtaama, "
+    "расход, 流量",
+)
+_VALUE_WORD = _any_of("value, values, val, va, calculated, result, resultat, wert, werte, valor, valeur, valore, verdi")
+_OTHER_WORD = _any_of(
+    "level, levels, stage, height, depth, elevation, h, w, wl, temp, temperature, temperatura, tmax, tmin, tmean, "
+    "rain, rainfall, precip, precipitation, prcp, pet, evaporation, storage, velocity, conductivity, turbidity, "
+    "sediment, nivel, niveau, hauteur, altura, cota, chuva, lluvia, livello, stan, уровень",
+    "wasserstand, temperatur, niederschlag, vattenstånd, vannstand, waterstand, waterlevel, 水位",
+)
+_FLAG_WORD = _any_of(
+    "flag, flags, quality, qual, qualifier, qualifiers, qualification, qc, qa, qcode, code, cd, sym, symbol, status, "
+    "statut, grade, approval, type, method, méthode, continuité, calidad, qualité, qualität, kvalitet, estado, "
+    "note, notes, remark, remarks, comment, comments, source, interpolation, consistencia, completeness"
+)
+_ASIDE_WORD = _any_of(
+    "id, no, nr, nu, number, count, index, unnamed, original, lat, lon, long, latitude, longitude, area, duration"
+)
+_SITE_WORDS = _names(
+    "site, station, stn, gauge, gage, location, river, reach, rch, abbrev, estación, estação, stazione, messstelle, "
+    "stationsname, stationsnummer, stationsid, stationid, siteid, staid, indroea, пост"
+)
+_ID_WORDS = _names("id, no, nr, num, number, name, nm, code, cd, código, nombre, nome, monitoring, gauging, usgs, ref")
+UNIT_WORD = _any_of(
+    "unit, units, uom, unité, unidad, unidades, unidade, unità, eenheid, enhet", "einheit, единиц, 単位"
+)
+_PARAMETER = re.compile(
+    r"(param(eter|etre|etro)?|variable|var|element|quantity|measure|sensor type|data ?type|grandeur.*|"
+    r"observed property)( (name|code|cd|id|type))*"
+)
+_STATISTIC = re.compile(r"(stat|statistics?|aggregation|zeitreihe)( (name|code|cd|id|type))*")
+EXTREME_WORD = _any_of(
+    "max, min, maximum, minimum, máximo, mínimo, máxima, mínima, peak, highest, lowest, qmax, qmin", "maximum, minimum"
+)
+SUMMARY_WORD = re.compile(
+    r"(mean|average|avg|total|sum|min|max|median|std|count|annual|medi[ao]|prom|moy|mitt|средн|итого|всего|наи|平均)"
+)
+
+
+class Role(Enum):
+    """What a column holds, going by its header."""
+
+    FLOW = "flow"
+    VALUE = "a value, of whatever the file is about"
+    UNKNOWN = "anything, such as the flow at a place"
+    OTHER = "another quantity"
+    SITE = "site"
+    PARAMETER = "which quantity a row has"
+    STATISTIC = "which statistic a row has"
+    UNIT = "unit"
+    FLAG = "a quality code or a remark"
+    ASIDE = "a time, a count or a position"
+
+
+def name_in(header: str) -> str:
+    """A header without its unit, folded."""
+    return folded(split_unit(header)[0] or header)
+
+
+def time_meaning(header: str) -> str | None:
+    """The key of TIME_NAMES that a header is one of."""
+    return _TIME_MEANING.get(name_in(header))
+
+
+@lru_cache(maxsize=4096)
+def role_of(header: str) -> Role:
+    name = name_in(header)
+    words = set(name.split())
+    tests = (
+        (Role.ASIDE, name in _TIME_MEANING or (header.startswith("#") and not words)),
+        (Role.SITE, name == "id" or (words & _SITE_WORDS and words <= _SITE_WORDS | _ID_WORDS)),
+        (Role.PARAMETER, _PARAMETER.fullmatch(name)),
+        (Role.STATISTIC, _STATISTIC.fullmatch(name)),
+        (Role.UNIT, UNIT_WORD.search(name)),
+        (Role.FLAG, _FLAG_WORD.search(name) or header.startswith("#")),
+        (Role.FLOW, FLOW_WORD.search(name)),
+        (Role.OTHER, _OTHER_WORD.search(name)),
+        (Role.VALUE, _VALUE_WORD.search(name)),
+        (Role.ASIDE, words & {"year", "month", "day", "time", "date"}),
+        (Role.ASIDE, words and all(map(_ASIDE_WORD.fullmatch, words - {"0", "of", "days", "sensor", "ts"}))),
+    )
+    return next((role for role, holds in tests if holds), Role.UNKNOWN)
+
+
+_MONTHS = [
+    folded(names).split()
+    for names in (
+        "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+        "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
+        "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+        "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
+        "januar februar märz april mai juni juli august september oktober november dezember",
+        "jänner feber mrz april maj juni juli augusti setiembre oktober november desember",
+        "januari februari maart april mei juni juli augustus september oktober november december",
+        "januari februari mrt april mei juni juli agustus september oktober november desember",
+        "ocak şubat mart nisan mayıs haziran temmuz ağustos eylül ekim kasım aralık",
+        "январь февраль март апрель май июнь июль август сентябрь октябрь ноябрь декабрь",
+        "января февраля марта апреля мая июня июля августа сентября октября ноября декабря",
+    )
+]
+ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
+
+
+def month_number(cell: object) -> int | None:
+    """From 1, for a number, a Roman numeral, or a name or its first three letters or more."""
+    return _month_number(text_of(cell).lower())
+
+
+@lru_cache(maxsize=4096)
+def _month_number(word: str) -> int | None:
+    if (month := month_of(word.removesuffix("月"))) is not None:
+        return month + 1
+    if word in ROMAN:
+        return ROMAN.index(word) + 1
+    if not 2 < len(word) < 12 or not word.rstrip(".").isalpha():
+        return None
+    found = {index + 1 for names in _MONTHS for index, name in enumerate(names) if name.startswith(folded(word))}
+    return found.pop() if len(found) == 1 else None
