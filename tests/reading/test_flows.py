@@ -210,12 +210,13 @@ def test_reaches_add_up_and_never_fall_below_zero(cumulative, lower):
 
 
 @pytest.mark.parametrize(
-    ("given", "warning"), [([25, 75], "read as percentages"), ([0.25, 0.7505], "rescaled"), (["25%", "75%"], "norm")]
+    ("given", "warning"), [([25, 75], "read as percentages"), ([0.25, 0.7505], "rescaled"), (["25%", "75%"], "")]
 )
 def test_probabilities(given, warning):
     study = doab.build(**one_river() | {"flows": {"scenario": ["dry", "wet"], "probability": given, "River": [1, 2]}})
     assert study.flows.probability == pytest.approx([0.25, 0.75], abs=1e-3)
-    assert warning in study.warnings[0]
+    said = [text for text in study.warnings if "probabilities" in text]
+    assert [warning in text for text in said] == [True] * bool(warning)
 
 
 @pytest.mark.parametrize(
