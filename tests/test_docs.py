@@ -56,6 +56,10 @@ def test_the_reference_is_up_to_date():
     assert text_of("study-reference.md") == runpy.run_path(str(ROOT / "scripts" / "study_reference.py"))["reference"]()
 
 
+def test_the_tables_of_results_are_up_to_date():
+    assert text_of("results.md") == runpy.run_path(str(ROOT / "scripts" / "results_reference.py"))["reference"]()
+
+
 def test_the_commands_options_and_functions_listed_are_those_there_are():
     page, commands = text_of("commands.md"), typer.main.get_command(app).commands
     options = {option for command in commands.values() for parameter in command.params for option in parameter.opts}

@@ -1,5 +1,6 @@
 import ast
 import inspect
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 from helpers import ROOT
@@ -25,13 +26,40 @@ LAYERS = [
 ]
 
 
+def imports_by_module():
+    """What each module imports of the package, inside functions and for type checking too."""
+    source = Path(doab.__file__).parents[1]
+    files = {
+        ".".join(file.relative_to(source).with_suffix("").parts).removesuffix(".__init__"): file
+        for file in (source / "doab").rglob("*.py")
+    }
+    imports = {module: set() for module in files}
+    for module, file in files.items():
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                imports[module] |= {its.name for its in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                assert not node.level, f"{module} has a relative import"
+                named = (f"{node.module}.{its.name}" for its in node.names)
+                imports[module] |= {name if name in files else node.module for name in named}
+    return {module: imported & files.keys() for module, imported in imports.items()}
+
+
 def test_imports_run_one_way():
-    package = Path(doab.__file__).parent
-    for file in package.rglob("*.py"):
-        layer = file.relative_to(package).parts[0].removesuffix(".py")
-        for node in ast.walk(ast.parse(file.read_text())) if layer in LAYERS else ():
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("doab."):
-                assert LAYERS.index(node.module.split(".")[1]) <= LAYERS.index(layer), f"{file} imports {node.module}"
+    """The package's root offers the API, so only the commands stand above it."""
+    order = [*LAYERS[:-1], "", "cli", "__main__"]
+
+    def level(module):
+        return order.index(module.partition(".")[2].partition(".")[0])
+
+    for module, imported in imports_by_module().items():
+        assert [its for its in imported if level(its) > level(module)] == [], module
+
+
+def test_no_modules_import_one_another_in_a_circle():
+    imports = imports_by_module()
+    assert "doab.study.variation" in imports["doab.study.study"]
+    TopologicalSorter(imports).prepare()
 
 
 def public_api():

@@ -1,20 +1,22 @@
-"""What the plan is worth beside perfect foresight, beside simpler designs, and without each canal."""
+"""What the plan is worth beside perfect foresight, beside simpler designs, and without each of its works."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from doab.analysis.design import read_design
 from doab.analysis.evaluate import evaluate_design, misses
 from doab.analysis.foresight import incomes_with_foresight
-from doab.analysis.heading import design_of, heading
+from doab.analysis.records import Alternative, Area, AssessmentRecord, Compared, Size, Worth, heading
 from doab.errors import InfeasibleError, UnboundedError
 from doab.model.basin import Basin, Years
 from doab.model.conditions import kinds_of_year
 from doab.model.from_study import basin_of
 from doab.model.variations import sampled
-from doab.plan.record import Record, as_plain
+from doab.plan.records.fields import tidy
+from doab.plan.records.plan import PlanRecord
+from doab.plan.records.tables import WORKS_ROWS, WorksRow
 from doab.plan.solve import Effort, Solution, solve_study
 from doab.plan.spread import Distribution
 from doab.study.checks.slips import mean_flows
@@ -28,33 +30,35 @@ MOST_YEARS, MOST_YEARS_WITH_DEMANDS = 4_000, 500
 """Foresight needs a design for each year, so of more years than this an even sample is taken."""
 
 
-def assess_study(study: Study, effort: Effort) -> Record:
+def assess_study(study: Study, effort: Effort) -> AssessmentRecord:
     effort = replace(effort, marginals=False)
     plan = solve_study(study, effort)
-    objective, warnings = plan.record["objective"], list(plan.record["warnings"])
+    objective, warnings = plan.record.objective, list(plan.record.warnings)
     basin = basin_of(study)
     evpi = _evpi(plan, basin, warnings)
     dependable = _dependable_year(study, basin.years)
     mean_year, customary = (_designed_for(plan, year, effort) for year in (_mean_year(study), dependable))
-    record = heading(study, "assessment") | {
-        "status": plan.record["status"],
-        "warnings": warnings,
-        "expected_income": plan.record["expected_income"],
-        "objective": objective,
-        "evpi": evpi,
-        "vss": mean_year["loss"],
-        "foresight": None if evpi is None else objective + evpi,
-        "plan": design_of(plan.record),
-        "mean_year": mean_year,
-        "dependable_year": {"scenario": str(dependable.flows.names[0]), "dependability": DEPENDABLE} | customary,
-        "canals": [_worth(plan, index, effort) for index in range(len(study.canals))],
-    }
-    if effort.clock.is_up():
-        record["status"] = "limit"
+    customary.scenario, customary.dependability = str(dependable.flows.names[0]), DEPENDABLE
+    worths = {kind.table: [_worth(plan, row, effort) for row in plan.record.rows(kind)] for kind in WORKS_ROWS}
+    if is_up := effort.clock.is_up():
         warnings.append(
             "The time ran out, so the designs compared need not be the best, and the differences are rough."
         )
-    return dict(as_plain(record))
+    record = AssessmentRecord(
+        **heading(study, "assessment"),
+        status="limit" if is_up else plan.record.status,
+        warnings=warnings,
+        expected_income=plan.record.expected_income,
+        objective=objective,
+        evpi=evpi,
+        vss=mean_year.loss,
+        foresight=None if evpi is None else objective + evpi,
+        plan=_in_brief(plan.record),
+        mean_year=mean_year,
+        dependable_year=customary,
+        works=worths,
+    )
+    return tidy(record)
 
 
 def _evpi(plan: Solution, basin: Basin, warnings: list[str]) -> float | None:
@@ -106,40 +110,38 @@ def _dependable_year(study: Study, years: Years) -> Study:
     return with_flows(study, study.flows.select(years.scenario[year : year + 1]))
 
 
-def _designed_for(plan: Solution, year: Study, effort: Effort) -> Record:
-    """The best design for one year, operated in all of the study's."""
+def _in_brief(plan: PlanRecord) -> Compared:
+    areas = [Area(name=row.name, area=row.area, reliability=row.reliability) for row in plan.districts]
+    sizes = {
+        kind.table: [
+            Size(name=row.name, capacity=row.capacity) for row in plan.rows(kind) if row.added_capacity is not None
+        ]
+        for kind in WORKS_ROWS
+    }
+    return Compared(expected_income=plan.expected_income, objective=plan.objective, districts=areas, works=sizes)
 
-    def operated() -> Record:
+
+def _designed_for(plan: Solution, year: Study, effort: Effort) -> Alternative:
+    """The best design for one year, operated in all of the study's."""
+    try:
         alone = solve_study(year, effort).record
         result = evaluate_design(plan.study, read_design(alone, plan.study), effort).record
-        loss = _difference(plan.record["objective"], result["objective"])
-        return design_of(result) | {"promised_income": alone["expected_income"], "loss": loss, "misses": misses(result)}
-
-    return _or_why_not(operated, ("expected_income", "objective", "promised_income", "loss"))
-
-
-def _worth(plan: Solution, index: int, effort: Effort) -> Record:
-    study, canal = plan.study, plan.record["canals"][index]
-
-    def without() -> Record:
-        is_used = canal["mean_volume"] > 0 or canal["added_capacity"]
-        others = replace(study, canals=study.canals[:index] + study.canals[index + 1 :])
-        result = solve_study(others, effort).record if is_used else plan.record
-        return {
-            "income_without": result["expected_income"],
-            "worth": _difference(plan.record["objective"], result["objective"]),
-        }
-
-    return {"name": canal["name"], "income_with": plan.record["expected_income"]} | _or_why_not(
-        without, ("income_without", "worth")
-    )
-
-
-def _or_why_not(work: Callable[[], Record], keys: tuple[str, ...]) -> Record:
-    try:
-        return work() | {"message": None}
     except (InfeasibleError, UnboundedError) as error:
-        return dict.fromkeys(keys) | {"message": str(error).splitlines()[0]}
+        return Alternative(message=str(error).splitlines()[0])
+    brief, loss = _in_brief(result), _difference(plan.record.objective, result.objective)
+    return Alternative(**vars(brief), promised_income=alone.expected_income, loss=loss, misses=misses(result))
+
+
+def _worth(plan: Solution, row: WorksRow, effort: Effort) -> Worth:
+    record, (_, volume) = plan.record, row.duty
+    others: dict[str, Any] = {row.table: tuple(its for its in getattr(plan.study, row.table) if its.name != row.name)}
+    is_used = volume > 0 or row.added_capacity
+    try:
+        without = solve_study(replace(plan.study, **others), effort).record if is_used else record
+    except (InfeasibleError, UnboundedError) as error:
+        return Worth(name=row.name, income_with=record.expected_income, message=str(error).splitlines()[0])
+    worth = _difference(record.objective, without.objective)
+    return Worth(name=row.name, income_with=record.expected_income, income_without=without.expected_income, worth=worth)
 
 
 def _difference(first: float, second: float) -> float:

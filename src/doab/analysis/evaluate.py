@@ -9,7 +9,7 @@ from doab.arrays import Flags
 from doab.errors import InfeasibleError
 from doab.model.basin import Basin
 from doab.model.from_study import basin_of
-from doab.plan.record import Record
+from doab.plan.records.plan import PlanRecord
 from doab.plan.solve import Effort, Solution, optimum_of, solution_of
 from doab.solving.optimum import UnmetError
 from doab.solving.targets.meet import Met
@@ -28,27 +28,24 @@ def evaluate_design(study: Study, design: FixedDesign, effort: Effort) -> Soluti
             if better := _best(basin, kept | requirement, effort):
                 met, kept = better, kept | requirement
     solution = solution_of(study, basin, met, effort)
-    solution.record["design_given"] = True
-    solution.record["warnings"] += [
-        *design.warnings,
-        *(f"The design misses {what}." for what in misses(solution.record)),
-    ]
+    solution.record.design_given = True
+    solution.record.warnings += [*design.warnings, *(f"The design misses {what}." for what in misses(solution.record))]
     return solution
 
 
-def misses(plan: Record) -> list[str]:
+def misses(plan: PlanRecord) -> list[str]:
     demands = [
-        f"the mean demand for {row['crop']}: it grows {row['mean_production']:,.6g} of {row['quantity']:,.6g}"
-        for row in plan["demands"]
-        if row["met"] is False
+        f"the mean demand for {row.crop}: it grows {row.mean_production:,.6g} of {row.quantity:,.6g}"
+        for row in plan.demands
+        if row.met is False
     ]
     return demands + [
         (
-            f"the target for {' in '.join(filter(None, (row['crop'], row['district'])))}: "
-            f"it has {row['reliability']:.1%} of {row['target']:.1%}"
+            f"the target for {' in '.join(filter(None, (row.crop, row.district)))}: "
+            f"it has {row.reliability:.1%} of {row.target:.1%}"
         )
-        for row in plan["targets"]
-        if not row["met"]
+        for row in plan.targets
+        if not row.met
     ]
 
 

@@ -9,7 +9,8 @@ from doab.model.land import best_shares
 from doab.model.variables import Design
 from doab.model.variations import sampled, without_requirements
 from doab.plan.operations import operations_of
-from doab.plan.record import Record, as_plain
+from doab.plan.records.extras import AreaCurve, ByWetness, Exceedance, Figures, Plane
+from doab.plan.records.fields import tidy
 from doab.plan.solve import Solution
 from doab.plan.spread import Distribution
 from doab.plan.tally import class_limits, tally
@@ -22,24 +23,15 @@ _SAMPLE = {"merit order": 4_000, "HiGHS": 200}
 _RULE_SAMPLE, _PLANE_POINTS = 20_000, 1_200
 
 
-def figures_of(solution: Solution) -> Record:
+def figures_of(solution: Solution) -> Figures:
     spread = Distribution(solution.income, solution.study.flows.probability)
     shares = np.cumsum(spread.probability) if len(solution.income) <= 400 else np.linspace(0, 1, 401)[1:]
-    exceedance = {"below": shares, "income": spread.quantile(shares)}
-    return dict(
-        as_plain(
-            {
-                "exceedance": exceedance,
-                "by_wetness": _by_wetness(solution),
-                "plane": _plane(solution),
-                "area_curves": _area_curves(solution),
-            }
-        )
-    )
+    exceedance = Exceedance(below=shares.tolist(), income=spread.quantile(shares).tolist())
+    by_wetness, plane, curves = _by_wetness(solution), _plane(solution), _area_curves(solution)
+    return tidy(Figures(exceedance=exceedance, by_wetness=by_wetness, plane=plane, area_curves=curves))
 
 
-def _by_wetness(solution: Solution) -> Record:
-    """The operating rule in narrow classes of year, from dry to wet."""
+def _by_wetness(solution: Solution) -> ByWetness:
     most = _RULE_SAMPLE if yearly_solver_name(solution.basin) == "merit order" else _RULE_SAMPLE // 10
     basin, design = sampled(solution.basin, most), solution.policy.design
     count = len(basin.years) if len(basin.years) <= 120 else CLASSES
@@ -57,17 +49,16 @@ def _by_wetness(solution: Solution) -> Record:
         for name, its in zip(basin.districts.names, basin.crops.by_district, strict=True)
         if area[its].any()
     }
-    return {
-        "upto": np.cumsum(chance[used]),
-        "flow": sums["wetness"][used] / chance[used] * basin.scales.volume,
-        "by": "crop" if len(crops) <= 30 else "district",
-        "irrigated_share": crops if len(crops) <= 30 else districts,
-        "sent": dict(zip(basin.canals.names, sent * basin.scales.volume, strict=True)),
-    }
+    return ByWetness(
+        upto=np.cumsum(chance[used]).tolist(),
+        flow=(sums["wetness"][used] / chance[used] * basin.scales.volume).tolist(),
+        by="crop" if len(crops) <= 30 else "district",
+        irrigated_share=crops if len(crops) <= 30 else districts,
+        sent=dict(zip(basin.canals.names, sent * basin.scales.volume, strict=True)),
+    )
 
 
-def _plane(solution: Solution) -> Record | None:
-    """For two rivers with canals: each year's two flows and what its canals carry."""
+def _plane(solution: Solution) -> Plane | None:
     study = solution.study
     if len(study.rivers) != 2 or not study.canals:
         return None
@@ -77,16 +68,16 @@ def _plane(solution: Solution) -> Record | None:
     periods = [study.calendar.period_names.index(period) for period in basin.periods]
     flows = study.flows.natural[scenarios][:, :, periods].sum(axis=2)
     from_first = np.array([basin.rivers.names[source] == names[0] for source in basin.canals.source])
-    return {
-        "rivers": names,
-        "scenario": [str(name) for name in study.flows.names[scenarios].tolist()],
-        "probability": study.flows.probability[scenarios],
-        "flows": flows.T,
-        "sent": [sent[from_first].sum(axis=0), sent[~from_first].sum(axis=0)],
-    }
+    return Plane(
+        rivers=names,
+        scenario=[str(name) for name in study.flows.names[scenarios].tolist()],
+        probability=study.flows.probability[scenarios].tolist(),
+        flows=flows.T.tolist(),
+        sent=[sent[from_first].sum(axis=0), sent[~from_first].sum(axis=0)],
+    )
 
 
-def _area_curves(solution: Solution) -> list[Record]:
+def _area_curves(solution: Solution) -> list[AreaCurve]:
     """The paper's Φ along each district's area: all else stays as built, and each year is run for its best income."""
     basin = replace(without_requirements(solution.basin), risk_weight=0.0)
     layout, scales = Design(basin), basin.scales
@@ -98,7 +89,7 @@ def _area_curves(solution: Solution) -> list[Record]:
 
     # A sample gives the curve's shape, and all the years give its level.
     is_free = not len(solution.basin.mean_demands) and not solution.basin.kinds.penalty.any()
-    shift = solution.record["expected_income"] / scales.money - income(design) if is_free else 0.0
+    shift = solution.record.expected_income / scales.money - income(design) if is_free else 0.0
     area, lower, upper = design[layout.area], basin.districts.min_area, basin.districts.max_area
     idle_shares = best_shares(basin, layout, shard.cuts(Point(design, np.zeros(0))).slope.sum(axis=0)[layout.crop_area])
     curves = []
@@ -106,18 +97,13 @@ def _area_curves(solution: Solution) -> list[Record]:
         own = basin.crops.district[layout.chosen] == district
         shares = design[layout.crop_area[own]] / area[district] if area[district] else idle_shares[own]
         reach = 2 * (area[district] or basin.districts.typical_area[district])
-        end = reach if solution.record["design_given"] or upper[district] > 2 * reach else upper[district]
+        end = reach if solution.record.design_given or upper[district] > 2 * reach else upper[district]
         areas, incomes = np.union1d(np.linspace(0, end, 17), [area[district]]), []
         for trial in areas:
             at = design.copy()
             at[district], at[layout.crop_area[own]] = trial, shares * trial
             incomes.append(income(at) + shift)
-        curves.append(
-            {
-                "district": basin.districts.names[district],
-                "chosen": area[district] * scales.area,
-                "area": areas * scales.area,
-                "income": np.array(incomes) * scales.money,
-            }
-        )
+        tried, earned = (areas * scales.area).tolist(), (np.array(incomes) * scales.money).tolist()
+        name, chosen = basin.districts.names[district], area[district] * scales.area
+        curves.append(AreaCurve(district=name, chosen=chosen, area=tried, income=earned))
     return curves

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from doab.analysis.heading import heading
 from doab.analysis.many import solo, solve_many
+from doab.analysis.records import Point, SweepRecord, Swept, heading
 from doab.errors import DoabError, InfeasibleError, InputError, LimitError, UnboundedError, input_error
-from doab.plan.record import Record, as_plain
+from doab.plan.records.fields import declared, tidy
+from doab.plan.records.tables import USER_ROWS, WORKS_ROWS
 from doab.plan.solve import Effort, solve_study
 from doab.solving.optimise import Method
 from doab.study.study import Study
@@ -19,10 +20,11 @@ from doab.study.variation import unit_of
 
 MOST_POINTS = 100_000
 _STATUS = {InfeasibleError: "infeasible", UnboundedError: "unbounded", InputError: "invalid", LimitError: "limit"}
-_FIGURES = ("expected_income", "objective", "gap")
 
 
-def sweep_study(study: Study, vary: Mapping[str, Iterable[Any]], effort: Effort, time_limit: float | None) -> Record:
+def sweep_study(
+    study: Study, vary: Mapping[str, Iterable[Any]], effort: Effort, time_limit: float | None
+) -> SweepRecord:
     """`time_limit` is for each point."""
     values = {
         str(key): [its] if isinstance(its, str) or not isinstance(its, Iterable) else list(its)
@@ -34,25 +36,17 @@ def sweep_study(study: Study, vary: Mapping[str, Iterable[Any]], effort: Effort,
         raise input_error("vary", problem, f"Give from 1 to {MOST_POINTS:,}, as in crops.cotton.price=400,550,700.")
     points = [dict(zip(values, map(_plain, point), strict=True)) for point in itertools.product(*values.values())]
     _refuse_if_all_invalid(study, points)
-    work = partial(_solved_at, method=effort.method, time_limit=time_limit or math.inf)
+    columns = _columns(study)
+    work = partial(_solved_at, columns=columns, method=effort.method, time_limit=time_limit or math.inf)
     results = solve_many(work, study, points, effort, "sweeping")
     rows = [
-        point | (result or _row(study, "limit", "The sweep was stopped first.", None))
+        result or _no_plan(point, columns, "limit", "The sweep was stopped first.")
         for point, result in zip(points, results, strict=True)
     ]
-    status = "limit" if any(row["status"] == "limit" for row in rows) else "optimal"
-    return dict(
-        as_plain(
-            heading(study, "sweep")
-            | {
-                "status": status,
-                "warnings": study.warnings,
-                "keys": list(values),
-                "key_units": {key: unit_of(study, key) for key in values},
-                "points": rows,
-            }
-        )
-    )
+    status = "limit" if any(row.status == "limit" for row in rows) else "optimal"
+    about: dict[str, Any] = heading(study, "sweep") | {"status": status, "warnings": study.warnings}
+    units = {key: unit_of(study, key) for key in values}
+    return tidy(SweepRecord(**about, keys=list(values), key_units=units, points=rows, columns=columns))
 
 
 def _plain(value: Any) -> Any:
@@ -71,20 +65,38 @@ def _refuse_if_all_invalid(study: Study, points: list[dict[str, Any]]) -> None:
     raise errors[0]
 
 
-def _solved_at(study: Study, point: dict[str, Any], method: Method, time_limit: float) -> Record:
+def _columns(study: Study) -> list[Swept]:
+    """A name that another table has already used for the same figure gets its table's name after it."""
+    columns: dict[str, Swept] = {}
+    for kind in (*USER_ROWS, *WORKS_ROWS):
+        for (figure, label), its in itertools.product(kind.swept.items(), getattr(study, kind.table)):
+            if figure != "capacity" or its.is_sized or its.capacity is not None:
+                name = f"{its.name} ({kind.table})" if f"{figure}.{its.name}" in columns else its.name
+                key, unit, source = f"{figure}.{name}", declared(kind)[figure].unit, [kind.table, its.name, figure]
+                columns[key] = Swept(key=key, label=f"{label}: {name}", unit=unit, source=source)
+    return list(columns.values())
+
+
+def _solved_at(study: Study, point: dict[str, Any], columns: list[Swept], method: Method, time_limit: float) -> Point:
     try:
         plan = solve_study(study.vary(point), solo(method, time_limit=time_limit)).record
     except DoabError as error:
-        return _row(study, _STATUS.get(type(error), "failed"), " ".join(str(error).splitlines()), None)
-    return _row(study, plan["status"], None, plan)
+        return _no_plan(point, columns, _STATUS.get(type(error), "failed"), " ".join(str(error).splitlines()))
+    rows = {(row.table, row.name): row for kind in (*USER_ROWS, *WORKS_ROWS) for row in getattr(plan, kind.table)}
+    of_each = {}
+    for column in columns:
+        table, name, figure = column.source
+        of_each[column.key] = getattr(rows[table, name], figure) if (table, name) in rows else None
+    return Point(
+        values=point,
+        status=plan.status,
+        expected_income=plan.expected_income,
+        objective=plan.objective,
+        gap=plan.gap,
+        tail_mean=plan.risk.tail_mean,
+        of_each=of_each,
+    )
 
 
-def _row(study: Study, status: str, message: str | None, plan: Record | None) -> Record:
-    row: Record = {"status": status} | {key: plan and plan[key] for key in _FIGURES}
-    row["tail_mean"] = plan and plan["risk"]["tail_mean"]
-    for table, keys in (("districts", ("area", "reliability")), ("canals", ("capacity", "mean_volume"))):
-        found = {its["name"]: its for its in (plan[table] if plan else ())}
-        for key in keys:
-            records = [r for r in getattr(study, table) if key != "capacity" or r.is_sized or r.capacity is not None]
-            row |= {f"{key}.{record.name}": found.get(record.name, {}).get(key) for record in records}
-    return row | {"message": message}
+def _no_plan(point: dict[str, Any], columns: list[Swept], status: str, message: str) -> Point:
+    return Point(values=point, status=status, of_each={column.key: None for column in columns}, message=message)

@@ -9,7 +9,7 @@ from doab.files import StrPath
 from doab.hydrology.joint import joint_from_moments, joint_from_record
 from doab.hydrology.statistics import compare
 from doab.hydrology.synthetic import synthetic_years
-from doab.plan.record import as_plain
+from doab.plan.records.fields import tidy
 from doab.report.content.synthesis import comparison_sheets
 from doab.report.formats.flows_file import write_flows
 from doab.report.formats.terminal import sheet_texts
@@ -29,7 +29,7 @@ class Synthesis:
     def __init__(self, record: Study, synthetic: Study, seed: int) -> None:
         self.study = synthetic
         self._seed, self._comparison = seed, compare(record.flows, synthetic.flows)
-        dropped = ["The conditions belong to the record's own years, and are not used."] * bool(record.conditions)
+        dropped = ["The conditions belong to the record's own years, and are not used."] if record.conditions else []
         self.warnings = [*record.warnings, *dropped]
 
     @property
@@ -41,14 +41,15 @@ class Synthesis:
         """What `--json` prints."""
         rows = self._comparison.astype(object).where(self._comparison.notna(), None).to_dict("records")
         about = {"years": len(self.study.flows), "seed": self._seed, "units": self.study.units.model_dump()}
-        return dict(as_plain(about | {"warnings": self.warnings, "statistics": rows}))
+        return dict(tidy(about | {"warnings": self.warnings, "statistics": rows}))
 
     def write(self, path: StrPath) -> None:
         """Write the years as a .csv or .parquet flows file, which `--flows` and `doab.load` take."""
         write_flows(self.study, self.study.flows, path)
 
     def __str__(self) -> str:
-        return "\n\n".join(sheet_texts(comparison_sheets(self.to_dict()), notes=True, most_rows=200))
+        sheets = comparison_sheets(self.to_dict()["statistics"], len(self.study.flows), self.study.units.volume)
+        return "\n\n".join(sheet_texts(sheets, notes=True, most_rows=200))
 
 
 def synthesize(study: Study, years: int, seed: int = 0) -> Synthesis:

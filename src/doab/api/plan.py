@@ -1,22 +1,25 @@
 """The plan."""
 
+import copy
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from doab.analysis.figures import figures_of
-from doab.api.results import Result, optional
+from doab.api.results import Result
 from doab.errors import input_error
 from doab.files import StrPath, new_file
+from doab.plan.inputs import inputs_of
 from doab.plan.operations import operation_columns
-from doab.plan.record import Record, as_plain, plan_file, read_plan
+from doab.plan.records.plan import PlanRecord
 from doab.plan.solve import Solution
+from doab.plan.stored import REWRITE, checked_plan, plan_file, read_plan
 from doab.report.content.document import View
 from doab.report.content.plan_charts import plan_charts
 from doab.report.content.plan_document import plan_document, plan_sections
 from doab.report.content.plan_sheets import operations_sheet
 from doab.report.formats.csv_files import Columns, write_chunks
-from doab.study.inputs import inputs_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,38 +28,39 @@ CSV_CELLS, WORKBOOK_CELLS = 5_000_000, 100_000
 """More operations than the first are written as Parquet; no more than the second also go in the workbook."""
 
 
-class Plan(Result):
+class Plan(Result[PlanRecord]):
     """What to build, how to run it, and what that brings. Amounts are in the study's units."""
 
     _VIEW = View(plan_document, plan_charts, plan_sections)
     _PAGE = "report.html"
 
-    def __init__(self, record: Record, inputs: Sequence[str] = (), solution: Solution | None = None) -> None:
+    def __init__(self, record: PlanRecord, inputs: Sequence[str] = (), solution: Solution | None = None) -> None:
         super().__init__(record, inputs)
         self._solution = solution
+        self._stored: dict[str, Any] | None = None
 
     @property
     def expected_income(self) -> float:
         """Money a year, after all costs."""
-        return float(self._record["expected_income"])
+        return self._record.expected_income
 
     @property
     def objective(self) -> float:
         """What was maximised: the expected income, unless the study has a risk weight."""
-        return float(self._record["objective"])
+        return self._record.objective
 
     @property
     def gap(self) -> float | None:
         """No plan is better by more than this share. None if the search stopped before it had a bound."""
-        return optional(self._record["gap"])
+        return self._record.gap
 
     @property
     def method(self) -> str:
-        return str(self._record["method"])
+        return self._record.method
 
     @property
     def scenarios(self) -> int:
-        return int(self._record["scenarios"])
+        return self._record.scenarios
 
     @property
     def districts(self) -> "pd.DataFrame":
@@ -115,35 +119,40 @@ class Plan(Result):
         with self._writing(folder, names if self._solution else ()) as (staging, sheets):
             if self._solution:
                 cells = self.scenarios * (
-                    len(self._record["crops"]) + sum(map(len, self._record["rule"][0]["sent"].values())) + 5
+                    len(self._record.crops) + sum(map(len, self._record.rule[0].sent.values())) + 5
                 )
                 chunks: Iterable[Columns] = operation_columns(self._solution)
                 if cells <= WORKBOOK_CELLS:
                     chunks = list(chunks)
-                    sheets.append(operations_sheet(self._record, chunks))
+                    sheets.append(operations_sheet(self._record.units, chunks))
                 write_chunks(staging / names[parquet or cells > CSV_CELLS], chunks)
 
-    def _whole_record(self) -> Record:
-        return self._record | self._extras
+    def _plain(self, record: PlanRecord) -> dict[str, Any]:
+        """A stored plan is given back as it was stored, with any keys that this version does not know."""
+        return copy.deepcopy(self._stored) if self._stored else super()._plain(record)
+
+    def _whole_record(self) -> PlanRecord:
+        return self._with_extras
 
     @cached_property
-    def _extras(self) -> Record:
-        return (
-            {"inputs": as_plain(inputs_of(self._solution.study)), "figures": figures_of(self._solution)}
-            if self._solution
-            else {}
-        )
+    def _with_extras(self) -> PlanRecord:
+        if self._solution is None:
+            return self._record
+        return replace(self._record, inputs=inputs_of(self._solution.study), figures=figures_of(self._solution))
 
 
 def load_plan(path: StrPath) -> Plan:
     """Open a stored plan: a plan.json, or the folder that holds one."""
-    plan = Plan(read_plan(path))
+    stored = read_plan(path)
+    plan = Plan(checked_plan(stored, plan_file(path)))
+    plan._stored = stored
+    # Each value has its type by now, but the tables may still disagree with one another.
     try:
         str(plan)
         plan_sections(plan._record, plan_charts(plan._record))
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
         problem = f"The plan is incomplete or damaged ({type(error).__name__}: {error})."
-        raise input_error(str(plan_file(path)), problem, "Write it again with `doab solve --out`.") from None
+        raise input_error(str(plan_file(path)), problem, REWRITE) from None
     return plan
 
 

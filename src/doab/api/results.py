@@ -1,14 +1,15 @@
 """The results that the public functions return."""
 
-import copy
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
+from doab.analysis.records import AssessmentRecord, SweepRecord, ValidationRecord
 from doab.files import StrPath, new_files
-from doab.plan.record import Record, as_json
+from doab.plan.records.fields import Outcome, as_plain
+from doab.plan.stored import as_json
 from doab.report.content.assessment import assessment_charts, assessment_document, assessment_sections
 from doab.report.content.chart import Chart
 from doab.report.content.document import Document, View
@@ -24,31 +25,34 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class Result:
+Kept = TypeVar("Kept", bound=Outcome)
+
+
+class Result(Generic[Kept]):
     """What every result offers. `print` shows it as the command does, and a notebook shows it as tables."""
 
-    _VIEW: View
+    _VIEW: View[Kept]
     _PAGE: str | None = None
 
-    def __init__(self, record: Record, inputs: Sequence[str] = ()) -> None:
+    def __init__(self, record: Kept, inputs: Sequence[str] = ()) -> None:
         self._record, self._inputs = record, inputs
 
     @property
     def status(self) -> str:
         """Either "optimal", or "limit" if a search was stopped early."""
-        return str(self._record["status"])
+        return self._record.status
 
     @property
     def warnings(self) -> list[str]:
-        return list(self._record["warnings"])
+        return list(self._record.warnings)
 
     @property
     def units(self) -> Mapping[str, str | None]:
-        return dict(self._record["units"])
+        return dict(vars(self._record.units))
 
     def to_dict(self) -> dict[str, Any]:
         """All of it as plain data: what `--json` prints."""
-        return copy.deepcopy(self._record)
+        return self._plain(self._record)
 
     def charts(self) -> dict[str, Chart]:
         """The page's charts by name. Where there is one for each river or district, a name is "kind: title"."""
@@ -75,9 +79,12 @@ class Result:
     def _document(self) -> Document:
         return self._VIEW.describe(self._record)
 
-    def _whole_record(self) -> Record:
+    def _whole_record(self) -> Kept:
         """The record with whatever only files and charts need."""
         return self._record
+
+    def _plain(self, record: Kept) -> dict[str, Any]:
+        return dict(as_plain(record))
 
     def _page(self) -> str:
         record = self._whole_record()
@@ -94,7 +101,7 @@ class Result:
         }
         with new_files(folder, self._inputs, stale=stale) as staging:
             yield staging, more
-            (staging / f"{document.name}.json").write_text(as_json(self._whole_record()), encoding="utf-8")
+            (staging / f"{document.name}.json").write_text(as_json(self._plain(self._whole_record())), encoding="utf-8")
             for name, sheet in files.items():
                 write_sheet(staging / f"{name}.csv", sheet)
             write_workbook(staging / f"{document.name}.xlsx", document, more)
@@ -115,7 +122,7 @@ class Result:
         return frame
 
 
-class Assessment(Result):
+class Assessment(Result[AssessmentRecord]):
     """What a plan is worth beside perfect foresight, beside simpler designs, and without each canal."""
 
     _VIEW = View(assessment_document, assessment_charts, assessment_sections)
@@ -123,12 +130,12 @@ class Assessment(Result):
     @property
     def evpi(self) -> float | None:
         """What perfect foresight would add, a year. None if that has no limit."""
-        return optional(self._record["evpi"])
+        return self._record.evpi
 
     @property
     def vss(self) -> float | None:
         """What is lost by designing for the mean year. None if that year has no plan."""
-        return optional(self._record["vss"])
+        return self._record.vss
 
     @property
     def designs(self) -> "pd.DataFrame":
@@ -141,18 +148,18 @@ class Assessment(Result):
         return self._frame("canals")
 
 
-class Validation(Result):
+class Validation(Result[ValidationRecord]):
     """A plan's results on years that it has not seen, and its spread over resampled records."""
 
     _VIEW = View(validation_document, validation_charts, validation_sections)
 
     @property
     def in_sample_income(self) -> float:
-        return float(self._record["income"]["in_sample"])
+        return self._record.income.in_sample
 
     @property
     def held_out_income(self) -> float | None:
-        return optional(self._record["income"]["held_out"])
+        return self._record.income.held_out
 
     @property
     def reliability(self) -> "pd.DataFrame":
@@ -165,7 +172,7 @@ class Validation(Result):
         return self._frame("intervals")
 
 
-class Sweep(Result):
+class Sweep(Result[SweepRecord]):
     """A study solved at each of several points."""
 
     _VIEW = View(sweep_document, sweep_charts, sweep_sections)
@@ -174,7 +181,3 @@ class Sweep(Result):
     def table(self) -> "pd.DataFrame":
         """A row for each point."""
         return self._frame("sweep")
-
-
-def optional(value: float | None) -> float | None:
-    return None if value is None else float(value)

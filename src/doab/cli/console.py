@@ -53,7 +53,7 @@ def print_json(record: Any) -> None:
     print(json.dumps(record, indent=2, allow_nan=False))
 
 
-def show(result: "Result", as_json: bool, out: Path | None, **writing: Any) -> None:
+def show(result: "Result[Any]", as_json: bool, out: Path | None, **writing: Any) -> None:
     if out is not None:
         result.write(out, **writing)
     warn(result.warnings)
@@ -76,12 +76,11 @@ def progress_line() -> Iterator[Callable[["Progress"], None] | None]:
         nonlocal shown_at, width
         if progress.seconds < shown_at + 0.1:
             return
-        parts = [progress.stage.capitalize(), *[f"round {progress.round}"] * bool(progress.round)]
+        parts = [progress.stage.capitalize()]
+        parts += [f"round {progress.round}"] if progress.round else []
         parts += [f"gap {progress.gap:.1e}"] if progress.gap is not None else []
-        parts.append(
-            f"{progress.seconds:.0f} s"
-            + (f", about {progress.seconds_left:.0f} s left" if progress.seconds_left is not None else "")
-        )
+        left = "" if progress.seconds_left is None else f", about {progress.seconds_left:.0f} s left"
+        parts.append(f"{progress.seconds:.0f} s{left}")
         line = " | ".join(parts)
         shown_at, width = progress.seconds, max(width, len(line))
         print(f"\r{line:<{width}}", end="", file=sys.stderr, flush=True)

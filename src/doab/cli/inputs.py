@@ -36,36 +36,22 @@ def example(
 
 def check(study: StudyPath, json: Json = False, flows: Flows = None, flow_scale: FlowScale = 1.0) -> None:
     """Show what was understood, without solving."""
-    from doab.plan.record import as_plain
+    from doab.plan.inputs import inputs_of
+    from doab.plan.records.fields import Labels, as_plain
     from doab.report.content.input_sheets import reading_sheets
     from doab.report.formats.terminal import sheet_texts
-    from doab.study.inputs import inputs_of
     from doab.study.words import counted
 
     loaded = doab.load(study, flows=flows, flow_scale=flow_scale)
-    record = as_plain(
-        {
-            "name": loaded.name,
-            "units": loaded.units.model_dump(),
-            "warnings": loaded.warnings,
-            "scenarios": len(loaded.flows),
-            "inputs": inputs_of(loaded),
-        }
-    )
+    inputs, units = inputs_of(loaded), Labels(**loaded.units.model_dump())
     warn(loaded.warnings)
     if json:
-        print_json(record)
+        about = {"name": loaded.name, "units": units, "warnings": loaded.warnings, "scenarios": len(loaded.flows)}
+        print_json(as_plain(about | {"inputs": inputs}))
         return
-    counts = [
-        counted(len(rows), table[:-1])
-        for table, rows in record["inputs"]["tables"].items()
-        if rows and table != "conditions"
-    ]
-    print(
-        *sheet_texts(reading_sheets(record), notes=True, most_rows=1000),
-        f"No faults in {', '.join(counts)}.",
-        sep="\n\n",
-    )
+    counts = [counted(len(rows), table[:-1]) for table, rows in inputs.tables.items() if rows and table != "conditions"]
+    texts = sheet_texts(reading_sheets(inputs, units), notes=True, most_rows=1000)
+    print(*texts, f"No faults in {', '.join(counts)}.", sep="\n\n")
 
 
 def schema() -> None:

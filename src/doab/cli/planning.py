@@ -44,13 +44,9 @@ def solve(
 ) -> None:
     """Find the best areas, canals and operating rule."""
     with progress_line() as progress:
+        loaded = doab.load(study, flows=flows, flow_scale=flow_scale)
         plan = doab.solve(
-            doab.load(study, flows=flows, flow_scale=flow_scale),
-            method.value,
-            time_limit=time_limit,
-            workers=workers,
-            scheduler=scheduler,
-            progress=progress,
+            loaded, method.value, time_limit=time_limit, workers=workers, scheduler=scheduler, progress=progress
         )
     show(plan, json, out, parquet=parquet)
 
@@ -90,13 +86,9 @@ def assess(
 ) -> None:
     """Value foresight, simpler designs and each canal."""
     with progress_line() as progress:
+        loaded = doab.load(study, flows=flows, flow_scale=flow_scale)
         result = doab.assess(
-            doab.load(study, flows=flows, flow_scale=flow_scale),
-            method.value,
-            time_limit=time_limit,
-            workers=workers,
-            scheduler=scheduler,
-            progress=progress,
+            loaded, method.value, time_limit=time_limit, workers=workers, scheduler=scheduler, progress=progress
         )
     show(result, json, out)
 
@@ -186,15 +178,8 @@ def export(
     doab.export(loaded, file)
     warn(loaded.warnings)
     if json:
-        print_json(
-            {
-                "file": str(file),
-                "sense": "maximise",
-                "scenarios": len(loaded.flows),
-                "units": loaded.units.model_dump(),
-                "warnings": loaded.warnings,
-            }
-        )
+        about = {"file": str(file), "sense": "maximise", "scenarios": len(loaded.flows)}
+        print_json(about | {"units": loaded.units.model_dump(), "warnings": loaded.warnings})
     else:
         print(f"Wrote {file}. Its objective is to be maximised, and is in {loaded.units.money or 'money'} a year.")
 

@@ -9,9 +9,14 @@ from doab.model.basin import Basin
 from doab.model.from_study import basin_of
 from doab.model.variables import Design
 from doab.plan.audit import audit_design, audit_totals
-from doab.plan.record import PLAN_FORMAT, Record, as_plain
+from doab.plan.finance import finance_of
+from doab.plan.records.fields import Labels, tidy
+from doab.plan.records.plan import PlanRecord
 from doab.plan.spread import USUAL_TAIL, Distribution
-from doab.plan.summary import YEAR_CLASSES, Summary
+from doab.plan.summary.arrays import Summary, income_of
+from doab.plan.summary.land import crop_rows, demand_rows, district_rows, target_rows
+from doab.plan.summary.rule import YEAR_CLASSES, rule_rows
+from doab.plan.summary.water import canal_rows, river_rows
 from doab.plan.tally import Tally, class_limits, tally
 from doab.solving.clock import Clock, relative_gap
 from doab.solving.decomposition.shard import yearly_solver_name
@@ -23,7 +28,6 @@ from doab.solving.optimise import Method, Solved, optimise
 from doab.solving.optimum import UnmetError
 from doab.solving.targets.meet import Met, meet_targets
 from doab.study.study import Study, plantings
-from doab.version import __version__
 
 OPTIMAL_GAP = 1e-6
 
@@ -43,7 +47,7 @@ class Effort:
 class Solution:
     """A plan's record, and what is needed to work out its operations again. `income` is by scenario."""
 
-    record: Record
+    record: PlanRecord
     study: Study
     basin: Basin
     policy: Policy
@@ -89,38 +93,37 @@ def solution_of(study: Study, basin: Basin, met: Met, effort: Effort) -> Solutio
     priced = effort.marginals and solved.optimum.finished
     pricing = Clock() if len(basin.years) <= 2000 and not effort.clock.interrupted else effort.clock
     summary = Summary(study, plantings(study), basin, policy.design, sums)
-    districts, canals = summary.districts(area_values(solved, pricing) if priced else None), summary.canals()
+    districts, canals = district_rows(summary, area_values(solved, pricing) if priced else None), canal_rows(summary)
     bonus = np.full(len(kept), np.nan)
     bonus[kept] = solved.optimum.bonus
-    record = {
-        "format": PLAN_FORMAT,
-        "version": __version__,
-        "name": study.name,
-        "status": "optimal" if gap <= OPTIMAL_GAP else "limit",
-        "method": solved.method,
-        "yearly_solver": yearly_solver_name(asked),
-        "rounds": solved.optimum.rounds,
-        "design_given": False,
-        "units": study.units.model_dump(),
-        "warnings": [*study.warnings, *_warnings(solved, met, gap, effort.method)],
-        "scenarios": len(study.flows),
-        "expected_income": spread.mean,
-        "objective": objective,
-        "bound": max(met.bound * money, objective),
-        "gap": gap if gap > 1e-14 else 0.0,
-        "income": summary.income(),
-        "risk": spread.summary(study.risk.tail or USUAL_TAIL) | {"weight": study.risk.weight},
-        "finance": summary.finance(districts, canals),
-        "cost_of_targets": max(met.free * money - objective, 0.0) * met.binds if study.targets else None,
-        "districts": districts,
-        "crops": summary.crops(),
-        "canals": canals,
-        "rivers": summary.rivers(water_values(solved, pricing) if priced else None),
-        "demands": summary.demands(bonus),
-        "targets": summary.targets(),
-        "rule": summary.rule(limits),
-    }
-    return Solution(as_plain(record), study, asked, policy, income)
+    income_parts = income_of(summary)
+    record = PlanRecord(
+        name=study.name,
+        status="optimal" if gap <= OPTIMAL_GAP else "limit",
+        method=solved.method,
+        yearly_solver=yearly_solver_name(asked),
+        rounds=solved.optimum.rounds,
+        design_given=False,
+        units=Labels(**study.units.model_dump()),
+        warnings=[*study.warnings, *_warnings(solved, met, gap, effort.method)],
+        scenarios=len(study.flows),
+        expected_income=spread.mean,
+        objective=objective,
+        bound=max(met.bound * money, objective),
+        gap=gap if gap > 1e-14 else 0.0,
+        income=income_parts,
+        risk=spread.summary(study.risk.tail or USUAL_TAIL, study.risk.weight),
+        finance=finance_of(study, income_parts, districts, canals),
+        cost_of_targets=max(met.free * money - objective, 0.0) * met.binds if study.targets else None,
+        districts=districts,
+        crops=crop_rows(summary),
+        canals=canals,
+        rivers=river_rows(summary, water_values(solved, pricing) if priced else None),
+        demands=demand_rows(summary, bonus),
+        targets=target_rows(summary),
+        rule=rule_rows(summary, limits),
+    )
+    return Solution(tidy(record), study, asked, policy, income)
 
 
 def _warnings(solved: Solved, met: Met, gap: float, method: Method) -> list[str]:

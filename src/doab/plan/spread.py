@@ -1,11 +1,10 @@
 """How income and failures are spread over the years."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
 from doab.arrays import Floats, Indices
+from doab.plan.records.plan import Risk
 
 PERCENTILES = (5, 10, 25, 50, 75, 90, 95)
 USUAL_TAIL = 0.1
@@ -31,17 +30,18 @@ class Distribution:
     def objective(self, tail: float, weight: float) -> float:
         return (1 - weight) * self.mean + weight * self.tail_mean(tail) if weight else self.mean
 
-    def summary(self, tail: float) -> dict[str, Any]:
+    def summary(self, tail: float, weight: float) -> Risk:
         quantiles = self.quantile(np.array(PERCENTILES) / 100)
-        return {
-            "standard_deviation": np.sqrt((self.values - self.mean) ** 2 @ self.probability),
-            "worst": self.values[0],
-            "best": self.values[-1],
-            "percentiles": dict(zip(map(str, PERCENTILES), quantiles, strict=True)),
-            "tail": tail,
-            "tail_mean": self.tail_mean(tail),
-            "chance_of_loss": self.probability[self.values < -1e-12 * np.abs(self.values).max()].sum(),
-        }
+        return Risk(
+            standard_deviation=float(np.sqrt((self.values - self.mean) ** 2 @ self.probability)),
+            worst=self.values[0],
+            best=self.values[-1],
+            percentiles=dict(zip(map(str, PERCENTILES), quantiles, strict=True)),
+            tail=tail,
+            tail_mean=self.tail_mean(tail),
+            chance_of_loss=self.probability[self.values < -1e-12 * np.abs(self.values).max()].sum(),
+            weight=weight,
+        )
 
 
 def longest_runs(fails: NDArray[np.uint8], years: Indices) -> Indices | None:

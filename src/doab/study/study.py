@@ -1,23 +1,24 @@
 """The study: everything that a plan is drawn from."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
-from doab.arrays import Floats
 from doab.errors import Fault, InputError
 from doab.study.checks import limits
+from doab.study.checks.slips import likely_slips
 from doab.study.draft import Checked
 from doab.study.flows import Flows
 from doab.study.measures.calendar import Calendar
 from doab.study.measures.units import Units
+from doab.study.parts import plantings as plantings
+from doab.study.parts import reserves as reserves
 from doab.study.sources import Origin
-from doab.study.tables.plantings import Planting, by_period, plantings_of
-from doab.study.tables.records import TABLES, Canal, Condition, Crop, Demand, District, River, Target
+from doab.study.tables.plantings import Planting, plantings_of
+from doab.study.tables.records import TABLES, WORKS, Canal, Condition, Crop, Demand, District, River, Target, Works
 from doab.study.tables.settings import Finance, Risk
+from doab.study.variation import varied
 from doab.study.words import counted, plain, quoted, suggestion
 
 FORMAT = 1
@@ -52,8 +53,6 @@ class Study:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What reading it left out or adjusted, and figures that look like slips."""
-        from doab.study.checks.slips import likely_slips
-
         return (*self._origin.warnings, *likely_slips(self))
 
     @cached_property
@@ -67,18 +66,14 @@ class Study:
         row and a column: `"crops.cotton.price"`, `"crops.cotton.Delta.water"`, `"districts.*.area_cost"`.
         None removes a value.
         """
-        from doab.study.variation import varied
-
-        return varied(self, changes)
-
-
-def plantings(study: Study) -> list[Planting]:
-    return list(study._plantings)
+        name, checked, scale = varied(self, changes)
+        origin = replace(self._origin, flow_scale=self._origin.flow_scale * scale)
+        return study_of(name, checked, self.flows if scale == 1 else self.flows.scaled(scale), origin)
 
 
-def reserves(study: Study) -> Floats:
-    """The fixed reserves, as flows: [river, period]."""
-    return np.array([by_period(river.reserve, study.calendar.period_names) for river in study.rivers])
+def works(study: Study) -> list[Works]:
+    """All that has a capacity, kind by kind. Names are distinct only within a kind."""
+    return [its for kind in WORKS for its in getattr(study, kind.table)]
 
 
 def origin_of(study: Study) -> Origin:

@@ -2,25 +2,27 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from doab.errors import input_error
-from doab.study.draft import Draft, check_draft, row_of
+from doab.study.draft import Checked, Draft, check_draft, row_of
 from doab.study.flows import Flows
 from doab.study.measures.fields import Record, keys_of, measure_of
-from doab.study.study import Study, origin_of, plantings, study_of
+from doab.study.parts import Parts, plantings
 from doab.study.tables.plantings import by_period
 from doab.study.tables.records import TABLES
 from doab.study.tables.rows import BY_PERIOD, Row, number_in
 from doab.study.words import plain, quoted, suggestion
 
+AnyStudy = TypeVar("AnyStudy", bound=Parts)
 _SETTINGS = ("finance.rate", "finance.years", "risk.tail", "risk.weight")
 _NAMING = {"crops": ("name", "district"), "demands": ("crop", "rule"), "targets": ("district", "crop")}
 _NAMING |= {"conditions": ("scenario", "crop")}
 _CHANGED = ("districts", "crops", "canals", "demands", "conditions", "targets")
 
 
-def varied(study: Study, changes: Mapping[str, Any]) -> Study:
+def varied(study: Parts, changes: Mapping[str, Any]) -> tuple[str | None, Checked, float]:
+    """The name, the checked settings and tables, and the factor on the flows."""
     draft = _draft_of(study)
     name, scale = study.name, 1.0
     for key, value in changes.items():
@@ -39,11 +41,10 @@ def varied(study: Study, changes: Mapping[str, Any]) -> Study:
         else:
             known = ["name", "flows.scale", *_SETTINGS, *_CHANGED, "crops.NAME.price", "districts.NAME.max_area"]
             raise input_error(str(key), "This cannot be varied.", suggestion(str(key), known))
-    origin = replace(origin_of(study), flow_scale=origin_of(study).flow_scale * scale)
-    return study_of(name, check_draft(draft), study.flows if scale == 1 else study.flows.scaled(scale), origin)
+    return name, check_draft(draft), scale
 
 
-def with_flows(study: Study, flows: Flows) -> Study:
+def with_flows(study: AnyStudy, flows: Flows) -> AnyStudy:
     """The study on other scenarios, keeping the conditions of those that it still has."""
     names = set(map(str, flows.names.tolist())) if study.conditions else set()
     return replace(study, flows=flows, conditions=tuple(c for c in study.conditions if c.scenario in names))
@@ -60,7 +61,7 @@ def flow_scale_in(value: Any) -> float:
     return scale
 
 
-def unit_of(study: Study, key: str) -> str:
+def unit_of(study: Parts, key: str) -> str:
     """The unit of what a key varies. Empty if it has none."""
     if key.partition(".")[0] not in TABLES or "." not in key:
         return ""
@@ -69,7 +70,7 @@ def unit_of(study: Study, key: str) -> str:
     return study.units.label(measure_of(keys_of(TABLES[table])[column]), crop_unit)
 
 
-def _draft_of(study: Study) -> Draft:
+def _draft_of(study: Parts) -> Draft:
     groups = {group: getattr(study, group) for group in ("units", "calendar", "finance", "risk")}
     settings = {group: row_of(group, record) for group, record in groups.items() if record is not None}
     tables: dict[str, list[Row] | None] = {}
@@ -94,7 +95,7 @@ def _whole_table(table: str, rows: Any) -> list[Row]:
     ]
 
 
-def _change_cells(study: Study, rows: list[Row], key: str, value: Any) -> None:
+def _change_cells(study: Parts, rows: list[Row], key: str, value: Any) -> None:
     table, label, column, period = _parts(key)
     if table == "rivers" and not column.startswith("reserve"):
         raise input_error(key, "Of a river, only the reserve can be varied.", "Change the study file instead.")
@@ -133,7 +134,7 @@ def _parts(key: str) -> tuple[str, str, str, str | None]:
     return table, ".".join(words[:-1]), plain(words[-1]), None
 
 
-def _add_override(study: Study, rows: list[Row], label: str) -> None:
+def _add_override(study: Parts, rows: list[Row], label: str) -> None:
     """Give "corn.Plains" a row of its own, if Plains grows corn by the general row alone."""
     if all(plain(_labels("crops", row)[-1]) != plain(label) for row in rows):
         for p in plantings(study):

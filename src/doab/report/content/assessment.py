@@ -1,176 +1,127 @@
 """What an assessment says."""
 
-from doab.plan.record import Record
+from typing import Any
+
+from doab.analysis.records import Alternative, AssessmentRecord, Compared, Worth
+from doab.plan.records.fields import Unit, as_plain, declared
+from doab.plan.records.tables import WORKS_ROWS
 from doab.report.content.chart import BLUE, GREEN, ORANGE, PALE, Chart, amount, category, chart, colours, layer, tips
 from doab.report.content.decision import joined, money
 from doab.report.content.document import Document, Section
-from doab.report.content.sheet import Column, Labels, Sheet, figures
+from doab.report.content.sheet import Column, Sheet, columns_of, figures, figures_in
 from doab.study.words import counted
 
-_DESIGNS = {"plan": "This plan", "mean_year": "For the mean year", "dependable_year": "For the 75% year"}
+_DESIGNS = {key: declared(AssessmentRecord)[key].label for key in ("plan", "mean_year", "dependable_year")}
+_MOST_DISTRICTS = 15
 
 
-def assessment_document(record: Record) -> Document:
-    units, sheets = Labels.of(record), _sheets(record)
-    lead = [f"The plan earns {money(record['expected_income'], units)} a year on average."]
-    if record["evpi"] is not None:
+def assessment_document(record: AssessmentRecord) -> Document:
+    units, sheets = record.units, _sheets(record)
+    lead = [f"The plan earns {money(record.expected_income, units)} a year on average."]
+    if record.evpi is not None:
         lead.append(
             "If the design could be chosen anew for each year, knowing its flows, "
-            f"that would add {money(record['evpi'], units)} a year (EVPI)."
+            f"that would add {money(record.evpi, units)} a year (EVPI)."
         )
-    dependable = f"the 75%-dependable year ({record['dependable_year']['scenario']}), as is customary,"
-    for key, year, name in (("mean_year", "the mean year", " (VSS)"), ("dependable_year", dependable, "")):
-        its = record[key]
-        if its["message"]:
-            lead.append(f"There is no design for {year.rstrip(',')}. {its['message']}")
+    dependable = f"the 75%-dependable year ({record.dependable_year.scenario}), as is customary,"
+    for its, year, name in ((record.mean_year, "the mean year", " (VSS)"), (record.dependable_year, dependable, "")):
+        if its.loss is None:
+            lead.append(f"There is no design for {year.rstrip(',')}. {its.message}")
         else:
-            effect = f"lose {money(its['loss'], units)}" if its["loss"] >= 0 else f"gain {money(-its['loss'], units)}"
-            lead.append(
-                f"Designing for {year} would {effect} a year{name}."
-                + (f" That design misses {joined(its['misses'])}." if its["misses"] else "")
-            )
-    if record["risk_weight"]:
+            effect = f"lose {money(its.loss, units)}" if its.loss >= 0 else f"gain {money(-its.loss, units)}"
+            missed = f" That design misses {joined(its.misses)}." if its.misses else ""
+            lead.append(f"Designing for {year} would {effect} a year{name}.{missed}")
+    if record.risk_weight:
         lead.append("Gains and losses are in the objective, which gives bad years more weight.")
-    footer = f"{counted(record['scenarios'], 'scenario')}."
-    return Document(
-        "assessment",
-        record["name"] or "Assessment",
-        "What the plan is worth",
-        lead,
-        footer,
-        record["warnings"],
-        [s.brief() for s in list(sheets.values())[1:]],
-        sheets,
-    )
+    footer = f"{counted(record.scenarios, 'scenario')}."
+    title, brief = record.name or "Assessment", [sheet.brief() for name, sheet in sheets.items() if name != "summary"]
+    return Document("assessment", title, "What the plan is worth", lead, footer, record.warnings, brief, sheets)
 
 
-def assessment_charts(record: Record) -> dict[str, list[Chart]]:
-    units = Labels.of(record)
-    what = "Objective" if record["risk_weight"] else "Expected income"
-    rows = [{"design": "Perfect foresight", "value": record["foresight"], "what": "bound"}]
-    rows += [
-        {"design": label, "value": record[key]["objective"], "what": "plan" if key == "plan" else "other"}
-        for key, label in _DESIGNS.items()
-    ]
-    colour = colours("what", {"bound": PALE, "plan": BLUE, "other": ORANGE}, legend=None)
-    bars = layer(
-        "bar",
-        x=amount("value", what, units.income),
-        y=category("design"),
-        color=colour,
-        tooltip=tips(design="Design", value=f"{what} ({units.income})"),
-    )
-    charts = {
-        "designs": [
-            chart(
-                f"{what} of each design, in all years",
-                [row for row in rows if row["value"] is not None],
-                [bars],
-                32,
-                per_bar=True,
+def assessment_charts(record: AssessmentRecord) -> dict[str, list[Chart]]:
+    units, charts = record.units, {"designs": [_income_chart(record)], "areas": [_area_chart(record)]}
+    for kind in WORKS_ROWS:
+        if rows := [as_plain(row) for row in record.works[kind.table] if row.worth is not None]:
+            x, tooltip = (
+                amount("worth", "Worth", units.income),
+                tips(name=kind.kind.capitalize(), worth=f"Worth ({units.income})"),
             )
-        ]
-    }
-    shown = [row["name"] for row in sorted(record["plan"]["districts"], key=lambda row: -row["area"])[:15]]
-    rows = [
-        {"design": label, "district": row["name"], "area": row["area"]}
-        for key, label in _DESIGNS.items()
-        for row in record[key].get("districts", ())
-        if row["name"] in shown
-    ]
-    colour = colours("design", dict(zip(_DESIGNS.values(), (BLUE, ORANGE, GREEN), strict=True)))
-    tooltip = tips(district="District", design="Design", area=f"Area ({units.area})")
-    bars = layer(
-        "bar",
-        x=amount("area", "Area", units.area),
-        y=category("district"),
-        yOffset=category("design"),
-        color=colour,
-        tooltip=tooltip,
-    )
-    charts["areas"] = [
-        chart(
-            "Area under each design" + " (the 15 largest)" * (len(shown) < len(record["plan"]["districts"])),
-            rows,
-            [bars],
-            18,
-            per_bar=True,
-        )
-    ]
-    if rows := [row for row in record["canals"] if row["worth"] is not None]:
-        bars = layer(
-            {"type": "bar", "color": BLUE},
-            x=amount("worth", "Worth", units.income),
-            y=category("name"),
-            tooltip=tips(name="Canal", worth=f"Worth ({units.income})"),
-        )
-        charts["canals"] = [chart("What each canal is worth", rows, [bars], 26, per_bar=True)]
+            bars = layer({"type": "bar", "color": BLUE}, x=x, y=category("name"), tooltip=tooltip)
+            charts[kind.table] = [chart(f"What each {kind.kind} is worth", rows, [bars], 26, per_bar=True)]
     return charts
 
 
-def assessment_sections(record: Record, charts: dict[str, list[Chart]]) -> list[Section]:
-    sheets = _sheets(record)
-    sections = [
-        Section(
-            "Designs compared",
-            blocks=[charts["designs"], sheets["designs"].brief(), charts["areas"], sheets["areas"].brief()],
-        )
+def _designs(record: AssessmentRecord) -> dict[str, Compared]:
+    return {label: getattr(record, key) for key, label in _DESIGNS.items()}
+
+
+def _income_chart(record: AssessmentRecord) -> Chart:
+    title, unit = "Objective" if record.risk_weight else "Expected income", record.units.income
+    values = [("Perfect foresight", record.foresight, "bound")]
+    values += [
+        (label, its.objective, "plan" if its is record.plan else "other") for label, its in _designs(record).items()
     ]
-    return sections + [Section("Canals", blocks=[charts.get("canals", []), sheets["canals"].brief()])] * bool(
-        record["canals"]
-    )
+    rows = [{"design": label, "value": value, "what": what} for label, value, what in values if value is not None]
+    colour = colours("what", {"bound": PALE, "plan": BLUE, "other": ORANGE}, legend=None)
+    tooltip = tips(design="Design", value=f"{title} ({unit})")
+    bars = layer("bar", x=amount("value", title, unit), y=category("design"), color=colour, tooltip=tooltip)
+    return chart(f"{title} of each design, in all years", rows, [bars], 32, per_bar=True)
 
 
-def _sheets(record: Record) -> dict[str, Sheet]:
-    units = Labels.of(record)
-
-    def income(key: str, label: str) -> Column:
-        return Column(key, label, "number", units.income)
-
-    summary = figures(
-        "summary",
-        "Summary",
-        [
-            (label, record[key], units.income)
-            for key, label in (("expected_income", "Expected income"), ("evpi", "EVPI"), ("vss", "VSS"))
-        ],
-    )
-    columns = [
-        Column("design", "Design"),
-        income("promised_income", "In its own year"),
-        income("expected_income", "In all years"),
-        *[income("objective", "Objective")] * bool(record["risk_weight"]),
-        income("loss", "Loss"),
-    ]
-    designs = Sheet("designs", "Designs", columns, [record[key] | {"design": label} for key, label in _DESIGNS.items()])
+def _area_chart(record: AssessmentRecord) -> Chart:
+    districts, unit = record.plan.districts or [], record.units.area
+    shown = [row.name for row in sorted(districts, key=lambda row: -row.area)[:_MOST_DISTRICTS]]
     rows = [
-        {"name": row["name"], "unit": unit}
-        | {key: record[key][table][index][what] for key in _DESIGNS if table in record[key]}
-        for table, what, unit in (("districts", "area", units.area), ("canals", "capacity", units.flow))
-        for index, row in enumerate(record["plan"][table])
+        {"design": label, "district": row.name, "area": row.area}
+        for label, design in _designs(record).items()
+        for row in design.districts or ()
+        if row.name in shown
     ]
-    areas = Sheet(
-        "areas",
-        "What each design builds",
-        [
-            Column("name", "District or canal"),
-            *(Column(key, label, "number") for key, label in _DESIGNS.items()),
-            Column("unit", "Unit"),
-        ],
-        rows,
-    )
-    columns = [
-        Column("name", "Canal"),
-        income("income_with", "With it"),
-        income("income_without", "Without it"),
-        income("worth", "Worth"),
-        Column("message", "Remark"),
+    colour = colours("design", dict(zip(_DESIGNS.values(), (BLUE, ORANGE, GREEN), strict=True)))
+    x, tooltip = amount("area", "Area", unit), tips(district="District", design="Design", area=f"Area ({unit})")
+    bars = layer("bar", x=x, y=category("district"), yOffset=category("design"), color=colour, tooltip=tooltip)
+    which = f" (the {_MOST_DISTRICTS} largest)" if len(shown) < len(districts) else ""
+    return chart(f"Area under each design{which}", rows, [bars], 18, per_bar=True)
+
+
+def assessment_sections(record: AssessmentRecord, charts: dict[str, list[Chart]]) -> list[Section]:
+    sheets = _sheets(record)
+
+    def blocks(name: str) -> list[Sheet | list[Chart]]:
+        return [charts.get(name, []), sheets[name].brief()]
+
+    works = [Section(table.capitalize(), blocks=blocks(table)) for table, rows in record.works.items() if rows]
+    return [Section("Designs compared", blocks=[*blocks("designs"), *blocks("areas")]), *works]
+
+
+def _sheets(record: AssessmentRecord) -> dict[str, Sheet]:
+    units, objective = record.units, ["objective"] if record.risk_weight else []
+    incomes = columns_of(Alternative, units, "promised_income", "expected_income", *objective, "loss")
+    designs = [as_plain(its) | {"design": label} for label, its in _designs(record).items()]
+    sheets = [
+        figures("summary", "Summary", figures_in(record, units, "expected_income", "evpi", "vss")),
+        Sheet("designs", "Designs", [Column("design", "Design"), *incomes], designs),
+        _built(record),
     ]
-    canals = Sheet(
-        "canals",
-        "Each canal's worth",
-        columns,
-        record["canals"],
-        "Without a canal, the whole design is chosen afresh. Its worth is after its own costs.",
-    )
-    return {sheet.name: sheet for sheet in (summary, designs, areas, canals)}
+    for kind in WORKS_ROWS:
+        columns = [*columns_of(kind, units, "name"), *columns_of(Worth, units)[1:]]
+        note = f"Without a {kind.kind}, the whole design is chosen afresh. Its worth is after its own costs."
+        sheets.append(Sheet(kind.table, f"Each {kind.kind}'s worth", columns, as_plain(record.works[kind.table]), note))
+    return {sheet.name: sheet for sheet in sheets}
+
+
+def _built(record: AssessmentRecord) -> Sheet:
+    rows: dict[tuple[str, str], dict[str, Any]] = {}
+    for key, design in zip(_DESIGNS, _designs(record).values(), strict=True):
+        sizes: list[tuple[str, str, Unit, float | None]] = [
+            ("districts", row.name, Unit.AREA, row.area) for row in design.districts or ()
+        ]
+        for kind in WORKS_ROWS:
+            sizes += [
+                (kind.table, row.name, kind.capacity_unit(), row.capacity) for row in design.works.get(kind.table, ())
+            ]
+        for table, name, unit, size in sizes:
+            rows.setdefault((table, name), {"name": name, "unit": record.units.of(unit)})[key] = size
+    designs = [Column(key, label, "number") for key, label in _DESIGNS.items()]
+    columns = [Column("name", "District or canal"), *designs, Column("unit", "Unit")]
+    return Sheet("areas", "What each design builds", columns, list(rows.values()))

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Generic, TypeVar
 
-from doab.plan.record import Record
 from doab.report.content.chart import Chart
 from doab.report.content.sheet import Sheet
+
+Shown = TypeVar("Shown")
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,9 @@ class Document:
 
 
 @dataclass(frozen=True)
-class View:
+class View(Generic[Shown]):
     """How one kind of record becomes a document, its charts, and the sections of its page."""
 
-    describe: Callable[[Record], Document]
-    draw: Callable[[Record], dict[str, list[Chart]]]
-    lay_out: Callable[[Record, dict[str, list[Chart]]], list[Section]]
+    describe: Callable[[Shown], Document]
+    draw: Callable[[Shown], dict[str, list[Chart]]]
+    lay_out: Callable[[Shown, dict[str, list[Chart]]], list[Section]]

@@ -1,50 +1,45 @@
 """The inputs as they were understood, as tables."""
 
-from doab.plan.record import Record
-from doab.report.content.sheet import Column, Kind, Labels, Sheet, figures
+from typing import Any
+
+from doab.plan.records.extras import Balance, Inputs, LeftOut
+from doab.plan.records.fields import Labels, as_plain
+from doab.report.content.sheet import Column, Kind, Sheet, columns_of, figures
 from doab.study.measures.fields import Measure, keys_of, measure_of
 from doab.study.measures.units import Units
 from doab.study.tables.records import TABLES
 
 
-def reading_sheets(record: Record) -> list[Sheet]:
+def reading_sheets(inputs: Inputs, units: Labels) -> list[Sheet]:
     """The files, the years and the water balance."""
-    inputs, units = record["inputs"], Labels.of(record)
-    scenarios, calendar = inputs["scenarios"], inputs["calendar"]
-    word = "Years" if scenarios["are_years"] else "Scenarios"
+    scenarios, calendar = inputs.scenarios, inputs.calendar
+    word = "Years" if scenarios.are_years else "Scenarios"
     settings = [
         ("Units", ", ".join(filter(None, [units.volume, units.area, units.depth, units.flow, units.money])), ""),
-        ("Year starts in", calendar["year_start"], ""),
-        ("Periods", ", ".join(calendar["periods"]), ""),
-        (f"{word} used", f"{scenarios['count']:,}: {scenarios['used']}", ""),
-        ("Flows scaled by", f"{scenarios['flow_scale']:g}" if scenarios["flow_scale"] != 1 else None, ""),
+        ("Year starts in", calendar.year_start, ""),
+        ("Periods", ", ".join(calendar.periods), ""),
+        (f"{word} used", f"{scenarios.count:,}: {scenarios.used}", ""),
+        ("Flows scaled by", f"{scenarios.flow_scale:g}" if scenarios.flow_scale != 1 else None, ""),
     ]
     about = [Column("figure", "Setting"), Column("value", "As understood")]
     sheets = [Sheet("settings", "Study", about, figures("", "", settings).rows)]
-    for source in inputs["sources"]:
+    for source in inputs.sources:
         columns = [Column("header", "Column"), Column("meaning", "Read as"), Column("unit", "Unit")]
-        rows = [dict(zip(("header", "meaning", "unit"), column, strict=True)) for column in source["columns"]]
-        note = " ".join([f"{source['rows']:,} rows; {source['form']}.", *source["notes"]])
-        sheets.append(Sheet("source", source["name"], columns, rows, note))
-    sheets.append(
-        Sheet("left_out", f"{word} left out", [Column("years", word), Column("reason", "Why")], inputs["left_out"])
-    )
-    columns = [
-        Column("river", "River"),
-        Column("period", "Period"),
-        Column("mean_flow", "Mean flow", "number", units.volume),
-        Column("full_demand", "Full demand", "number", units.volume),
-    ]
-    rows = [row | {"full_demand": "no limit"} if row["full_demand"] is None else row for row in inputs["balance"]]
+        rows = [dict(zip(("header", "meaning", "unit"), column, strict=True)) for column in source.columns]
+        note = " ".join([f"{source.rows:,} rows; {source.form}.", *source.notes])
+        sheets.append(Sheet("source", source.name, columns, rows, note))
+    columns = [Column("years", word), *columns_of(LeftOut, units, "reason")]
+    sheets.append(Sheet("left_out", f"{word} left out", columns, as_plain(inputs.left_out)))
+    rows = [as_plain(row) | ({"full_demand": "no limit"} if row.full_demand is None else {}) for row in inputs.balance]
     note = "Full demand is what the river's own districts would draw at max_area, with the thirstiest crops allowed."
-    return [*sheets, Sheet("balance", "Flow beside demand", columns, rows, note)]
+    return [*sheets, Sheet("balance", "Flow beside demand", columns_of(Balance, units), rows, note)]
 
 
-def table_sheets(record: Record) -> list[Sheet]:
+def table_sheets(inputs: Inputs, labels: Labels) -> list[Sheet]:
     """The study's own tables, without the columns that are at their defaults throughout."""
-    units, sheets = Units(**record["units"]), []
+    units, sheets = Units(**vars(labels)), []
     for name, kind in TABLES.items():
-        rows = [_flat(row) for row in record["inputs"]["tables"][name]]
+        rows = [_flat(row) for row in inputs.tables.get(name, [])]
         keys, columns = keys_of(kind), []
         for key in dict.fromkeys(key for row in rows for key in row):
             info = keys.get(key.split(".")[0])
@@ -52,18 +47,16 @@ def table_sheets(record: Record) -> list[Sheet]:
             shown: Kind = "text" if measure is Measure.TEXT else "share" if measure is Measure.SHARE else "number"
             if any(row.get(key) not in (None, (info.default or 0) if info else None) for row in rows):
                 columns.append(Column(key, key, shown, units.label(measure)))
-        more = record["inputs"]["conditions"] - len(rows) if name == "conditions" else 0
+        more = inputs.conditions - len(rows) if name == "conditions" else 0
         sheets.append(Sheet(name, name.capitalize(), columns, rows, f"And {more:,} more rows." if more else ""))
     return sheets
 
 
-def _flat(row: Record) -> Record:
-    flat: Record = {}
+def _flat(row: dict[str, Any]) -> dict[str, Any]:
+    flat: dict[str, Any] = {}
     for key, value in row.items():
-        is_by_period = isinstance(value, dict) and list(value) != ["year"]
-        flat |= (
-            {f"{key}.{period}": its for period, its in value.items()}
-            if is_by_period
-            else {key: value["year"] if isinstance(value, dict) else value}
-        )
+        if isinstance(value, dict) and list(value) != ["year"]:
+            flat |= {f"{key}.{period}": its for period, its in value.items()}
+        else:
+            flat[key] = value["year"] if isinstance(value, dict) else value
     return flat

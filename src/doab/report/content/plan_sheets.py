@@ -1,270 +1,138 @@
 """A plan's tables."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from numpy.typing import NDArray
 
-from doab.plan.record import Record
-from doab.report.content.sheet import Column, Kind, Labels, Sheet, figures
+from doab.plan.records.fields import Labels, as_plain, declared
+from doab.plan.records.plan import Income, PlanRecord, Risk
+from doab.plan.records.tables import WORKS_ROWS, CropRow, DemandRow, DistrictRow, RiverRow, TargetRow, YearClass
+from doab.report.content.sheet import Column, Kind, Sheet, columns_of, figures, figures_in
 
-_RELIABILITY = Column("reliability", "Reliability", "share")
-_RUN = Column("longest_failure_run", "Longest failure", "count", "years")
-_PARTS = {
-    "crops": "Crops, net of their costs",
-    "water": "Water and canal costs",
-    "surplus_and_shortage": "Surplus and shortage",
-    "fixed_costs": "Fixed costs",
-}
+_CROPS_NOTE = "Reliability is the chance that all of the crop is irrigated. What is not irrigated is rain-fed."
+_CLASSES_NOTE = "Flow is the natural flow of the whole basin in the periods when crops need water."
 
 
-def plan_sheets(plan: Record) -> dict[str, Sheet]:
-    units = Labels.of(plan)
-    makers = (
-        _summary,
-        _districts,
-        _crops,
-        _canals,
-        _rivers,
-        _water,
-        _demands,
-        _targets,
-        _income,
-        _risk,
-        _finance,
-        _classes,
-        _rule,
-        _transfers,
+def plan_sheets(plan: PlanRecord) -> dict[str, Sheet]:
+    units = plan.units
+
+    def table(name: str, kind: type, rows: Sequence[object], note: str = "", order: Sequence[str] = ()) -> Sheet:
+        return Sheet(name, name.capitalize(), columns_of(kind, units, *order), as_plain(rows), note)
+
+    districts_note = (
+        "Reliability is the chance that all its crops are fully irrigated in the same year. "
+        f'"One more {units.area}" is the gain or loss for a district at a bound.'
     )
-    return {sheet.name: sheet for sheet in (make(plan, units) for make in makers)}
+    amounts = ("quantity", "mean_production", "mean_shortage", "mean_surplus")
+    money = ("investment", "net_present_value", "benefit_cost_ratio", "rate", "years")
+    sheets = [
+        _summary(plan, units),
+        table("districts", DistrictRow, plan.districts, districts_note),
+        table("crops", CropRow, plan.crops, _CROPS_NOTE),
+        *(table(kind.table, kind, plan.rows(kind)) for kind in WORKS_ROWS),
+        _rivers(plan, units),
+        _water(plan, units),
+        table("demands", DemandRow, plan.demands, order=("crop", "rule", *amounts, "unit", "met", "marginal_cost")),
+        table("targets", TargetRow, plan.targets),
+        _income(plan, units),
+        _risk(plan.risk, units),
+        figures("finance", "Finance", figures_in(plan.finance, units, *money) if plan.finance else []),
+        Sheet("year_classes", "Classes of year", columns_of(YearClass, units), as_plain(plan.rule), _CLASSES_NOTE),
+        _rule(plan, units),
+        _transfers(plan, units),
+    ]
+    return {sheet.name: sheet for sheet in sheets}
 
 
-def _summary(plan: Record, units: Labels) -> Sheet:
+def _summary(plan: PlanRecord, units: Labels) -> Sheet:
     rows = [
-        ("Study", plan["name"], ""),
-        ("Status", plan["status"], ""),
-        ("Expected income", plan["expected_income"], units.income),
-        ("Objective", plan["objective"], units.income),
-        ("Area equipped", sum(row["area"] for row in plan["districts"]), units.area),
-        ("Cost of the targets", plan["cost_of_targets"], units.income),
-        ("Scenarios", plan["scenarios"], ""),
-        ("Proven gap", plan["gap"], "share"),
-        ("Method", plan["method"], ""),
-        ("Doab version", plan["version"], ""),
+        *figures_in(plan, units, "name", "status", "expected_income", "objective"),
+        ("Area equipped", sum(row.area for row in plan.districts), units.area),
+        *figures_in(plan, units, "cost_of_targets", "scenarios", "gap", "method", "version"),
     ]
     return figures("summary", "Summary", rows)
 
 
-def _districts(plan: Record, units: Labels) -> Sheet:
-    columns = [
-        Column("name", "District"),
-        Column("river", "River"),
-        Column("area", "Area", "number", units.area),
-        Column("min_area", "Least area", "number", units.area),
-        Column("max_area", "Available", "number", units.area),
-        _RELIABILITY,
-        _RUN,
-        Column("mean_delivered", "Water", "number", units.yearly_volume),
-        Column("area_value", f"One more {units.area}", "number", units.income),
-    ]
-    note = (
-        "Reliability is the chance that all its crops are fully irrigated in the same year. "
-        f'"One more {units.area}" is the gain or loss for a district at a bound.'
-    )
-    return Sheet("districts", "Districts", columns, plan["districts"], note)
+def _rivers(plan: PlanRecord, units: Labels) -> Sheet:
+    *columns, value = columns_of(RiverRow, units, "name", "mean_flow", "mean_withdrawal", "water_value")
+    values = {
+        period: replace(value, key=f"{value.key}.{period}", label=f"Value in {period}")
+        for period in plan.rivers[0].flow
+    }
+    if len(values) == 1:
+        values = dict.fromkeys(values, value)
+    rows = [as_plain(row) | {its.key: row.water_value[period] for period, its in values.items()} for row in plan.rivers]
+    return Sheet("rivers", "Rivers", [*columns, *values.values()], rows)
 
 
-def _crops(plan: Record, units: Labels) -> Sheet:
-    columns = [
-        Column("district", "District"),
-        Column("crop", "Crop"),
-        Column("area", "Area", "number", units.area),
-        Column("share", "Share", "share"),
-        _RELIABILITY,
-        Column("mean_irrigated_share", "Mean irrigated", "share"),
-        Column("mean_shortfall", "Short when it fails", "share"),
-        _RUN,
-        Column("mean_yield", "Mean yield", "number", f"per {units.area}"),
-        Column("mean_production", "Production", "number", "per yr"),
-        Column("unit", "Unit"),
-    ]
-    return Sheet(
-        "crops",
-        "Crops",
-        columns,
-        plan["crops"],
-        "Reliability is the chance that all of the crop is irrigated. What is not irrigated is rain-fed.",
-    )
-
-
-def _canals(plan: Record, units: Labels) -> Sheet:
-    columns = [
-        Column("name", "Canal"),
-        Column("from", "From"),
-        Column("to", "To"),
-        Column("capacity", "Capacity", "number", units.flow),
-        Column("added_capacity", "To build", "number", units.flow),
-        Column("mean_volume", "Mean sent", "number", units.yearly_volume),
-        Column("mean_delivered", "Delivered", "number", units.yearly_volume),
-        Column("chance_full", "Years it runs full", "share"),
-    ]
-    return Sheet("canals", "Canals", columns, plan["canals"])
-
-
-def _rivers(plan: Record, units: Labels) -> Sheet:
-    columns = [
-        Column("name", "River"),
-        Column("mean_flow", "Mean flow", "number", units.yearly_volume),
-        Column("mean_withdrawal", "Withdrawn", "number", units.yearly_volume),
-    ]
-    periods, worth = list(plan["rivers"][0]["water_value"]), units.money_per(units.volume)
-    keys = {period: "water_value" if len(periods) == 1 else f"water_value.{period}" for period in periods}
-    columns += [
-        Column(key, "Water value" if len(keys) == 1 else f"Value in {period}", "number", worth)
-        for period, key in keys.items()
-    ]
-    rows = [row | {key: row["water_value"][period] for period, key in keys.items()} for row in plan["rivers"]]
-    return Sheet("rivers", "Rivers", columns, rows)
-
-
-def _water(plan: Record, units: Labels) -> Sheet:
-    columns = [
-        Column("river", "River"),
-        Column("period", "Period"),
-        Column("flow", "Mean flow", "number", units.volume),
-        Column("reserve", "Reserve", "number", units.volume),
-        Column("need", "Full need", "number", units.volume),
-        Column("withdrawal", "Withdrawn", "number", units.volume),
-        Column("chance_short", "Runs short", "share"),
-        Column("water_value", "Water value", "number", units.money_per(units.volume)),
-    ]
+def _water(plan: PlanRecord, units: Labels) -> Sheet:
+    names = ("flow", "reserve", "need", "withdrawal", "chance_short", "water_value")
+    columns = [Column("river", "River"), Column("period", "Period"), *columns_of(RiverRow, units, *names)]
     rows = [
-        {"river": row["name"], "period": period} | {c.key: row[c.key][period] for c in columns[2:]}
-        for row in plan["rivers"]
-        for period in row["flow"]
+        {"river": row.name, "period": period} | {name: getattr(row, name)[period] for name in names}
+        for row in plan.rivers
+        for period in row.flow
     ]
-    return Sheet(
-        "water", "Water", columns, rows, f"Water value is the expected gain from one more {units.volume} in every year."
-    )
+    note = f"Water value is the expected gain from one more {units.volume} in every year."
+    return Sheet("water", "Water", columns, rows, note)
 
 
-def _demands(plan: Record, units: Labels) -> Sheet:
-    columns = [
-        Column("crop", "Crop"),
-        Column("rule", "Rule"),
-        Column("quantity", "Demand", "number", "per yr"),
-        Column("mean_production", "Mean production", "number", "per yr"),
-        Column("mean_shortage", "Mean shortage", "number", "per yr"),
-        Column("mean_surplus", "Mean surplus", "number", "per yr"),
-        Column("unit", "Unit"),
-        Column("met", "Met", "flag"),
-        Column("marginal_cost", "Cost of one more", "number", units.money_per("unit")),
-    ]
-    return Sheet("demands", "Demands", columns, plan["demands"])
-
-
-def _targets(plan: Record, _: Labels) -> Sheet:
-    columns = [
-        Column("district", "District"),
-        Column("crop", "Crop"),
-        Column("target", "Target", "share"),
-        _RELIABILITY,
-        Column("met", "Met", "flag"),
-    ]
-    return Sheet("targets", "Targets", columns, plan["targets"])
-
-
-def _income(plan: Record, units: Labels) -> Sheet:
-    rows = [{"part": label, "income": plan["income"][key]} for key, label in _PARTS.items()]
-    rows.append({"part": "Expected income", "income": plan["expected_income"]})
+def _income(plan: PlanRecord, units: Labels) -> Sheet:
+    parts = [*figures_in(plan.income, units, *declared(Income)), *figures_in(plan, units, "expected_income")]
+    rows = [{"part": label, "income": value} for label, value, _ in parts]
     return Sheet("income", "Income", [Column("part", "Part"), Column("income", "Mean", "number", units.income)], rows)
 
 
-def _risk(plan: Record, units: Labels) -> Sheet:
-    risk = plan["risk"]
+def _risk(risk: Risk, units: Labels) -> Sheet:
     rows = [
-        ("Standard deviation", risk["standard_deviation"], units.income),
-        ("Worst year", risk["worst"], units.income),
-        (f"Mean of the worst {100 * risk['tail']:g}% of years", risk["tail_mean"], units.income),
-        *((f"{share}th percentile", value, units.income) for share, value in risk["percentiles"].items()),
-        ("Best year", risk["best"], units.income),
-        ("Chance of a loss", risk["chance_of_loss"], "share"),
+        *figures_in(risk, units, "standard_deviation", "worst"),
+        (f"Mean of the worst {100 * risk.tail:g}% of years", risk.tail_mean, units.income),
+        *((f"{share}th percentile", value, units.income) for share, value in risk.percentiles.items()),
+        *figures_in(risk, units, "best", "chance_of_loss"),
     ]
     return figures("risk", "Income from year to year", rows)
 
 
-def _finance(plan: Record, units: Labels) -> Sheet:
-    finance, money = plan["finance"] or {}, units.money or "money"
+def _rule(plan: PlanRecord, units: Labels) -> Sheet:
+    columns = columns_of(CropRow, units, "district", "crop")
+    columns += [Column(its.name, its.name.capitalize(), "share") for its in plan.rule]
     rows = [
-        ("Investment", finance.get("investment"), money),
-        ("Net present value", finance.get("net_present_value"), money),
-        ("Benefit-cost ratio", finance.get("benefit_cost_ratio"), ""),
-        ("Discount rate", finance.get("rate"), "share"),
-        ("Life", finance.get("years"), "years"),
-    ]
-    return figures("finance", "Finance", rows)
-
-
-def _classes(plan: Record, units: Labels) -> Sheet:
-    columns = [
-        Column("class", "Class of year"),
-        Column("probability", "Share of years", "share"),
-        Column("least_flow", "Flow from", "number", units.volume),
-        Column("mean_flow", "Mean flow", "number", units.volume),
-        Column("mean_income", "Mean income", "number", units.income),
-    ]
-    return Sheet(
-        "year_classes",
-        "Classes of year",
-        columns,
-        plan["rule"],
-        "Flow is the natural flow of the whole basin in the periods when crops need water.",
-    )
-
-
-def _rule(plan: Record, _: Labels) -> Sheet:
-    columns = [
-        Column("district", "District"),
-        Column("crop", "Crop"),
-        *(Column(its["class"], its["class"].capitalize(), "share") for its in plan["rule"]),
-    ]
-    rows = [
-        {"district": row["district"], "crop": row["crop"]}
-        | {its["class"]: its["irrigated_share"][row["district"]][row["crop"]] for its in plan["rule"]}
-        for row in plan["crops"]
-        if row["area"] > 0
+        {
+            "district": row.district,
+            "crop": row.crop,
+            **{its.name: its.irrigated_share[row.district][row.crop] for its in plan.rule},
+        }
+        for row in plan.crops
+        if row.area > 0
     ]
     return Sheet("rule", "Share of each crop to irrigate, by class of year", columns, rows)
 
 
-def _transfers(plan: Record, units: Labels) -> Sheet:
+def _transfers(plan: PlanRecord, units: Labels) -> Sheet:
     columns = [Column("canal", "Canal"), Column("period", "Period")]
-    columns += [Column(its["class"], its["class"].capitalize(), "number", units.volume) for its in plan["rule"]]
+    columns += [Column(its.name, its.name.capitalize(), "number", units.volume) for its in plan.rule]
     rows = [
-        {"canal": canal, "period": period} | {its["class"]: its["sent"][canal][period] for its in plan["rule"]}
-        for canal, periods in plan["rule"][0]["sent"].items()
+        {"canal": canal, "period": period} | {its.name: its.sent[canal][period] for its in plan.rule}
+        for canal, periods in plan.rule[0].sent.items()
         for period in periods
-        if any(its["sent"][canal][period] for its in plan["rule"])
+        if any(its.sent[canal][period] for its in plan.rule)
     ]
     return Sheet("transfers", "Water to send, by class of year", columns, rows)
 
 
-def operations_sheet(plan: Record, chunks: Sequence[Mapping[str, NDArray[Any]]]) -> Sheet:
-    units = Labels.of(plan)
+def operations_sheet(units: Labels, chunks: Sequence[Mapping[str, NDArray[Any]]]) -> Sheet:
     kinds: dict[str, tuple[Kind, str]] = {
         "scenario": ("text", ""),
         "probability": ("number", ""),
         "income": ("number", units.income),
         "irrigated": ("share", ""),
     }
-    columns = [
-        Column(
-            key,
-            key.replace(".", " ", 1).replace(".", ": "),
-            *kinds.get(key.partition(".")[0], ("number", units.volume)),
-        )
-        for key in chunks[0]
-    ]
+    columns = []
+    for key in chunks[0]:
+        kind, unit = kinds.get(key.partition(".")[0], ("number", units.volume))
+        columns.append(Column(key, key.replace(".", " ", 1).replace(".", ": "), kind, unit))
     rows = [
         {key: cell if cell == cell else None for key, cell in zip(chunk, row, strict=True)}
         for chunk in chunks

@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from doab.plan.records.fields import Labels, Record, Unit, declared
 from doab.report.content.digits import decimals_for, number, percent
-from doab.study.measures.units import per
 
 Kind = Literal["text", "number", "share", "count", "flag"]
 NOTHING = "–"
+_KINDS: dict[Unit, Kind] = {Unit.NONE: "text", Unit.FLAG: "flag", Unit.SHARE: "share", Unit.YEARS: "count"}
 
 
 @dataclass(frozen=True)
@@ -43,30 +44,21 @@ class Sheet:
         return replace(self, columns=kept)
 
 
-@dataclass(frozen=True)
-class Labels:
-    """How a record's units are written."""
+def column_of(key: str, label: str, unit: Unit, units: Labels) -> Column:
+    return Column(key, label, _KINDS.get(unit, "number"), units.of(unit))
 
-    volume: str
-    area: str
-    depth: str
-    flow: str
-    money: str
 
-    @classmethod
-    def of(cls, record: Mapping[str, Any]) -> "Labels":
-        return cls(**{key: record["units"][key] or "" for key in ("volume", "area", "depth", "flow", "money")})
+def columns_of(kind: Any, units: Labels, *names: str) -> list[Column]:
+    """The columns for these fields of a kind of record; by default, for all that have a label."""
+    fields = declared(kind)
+    chosen = [fields[name] for name in names] or [its for its in fields.values() if its.label]
+    return [column_of(its.key, its.label.format(area=units.area), its.unit, units) for its in chosen]
 
-    @property
-    def income(self) -> str:
-        return f"{self.money or 'money'}/yr"
 
-    @property
-    def yearly_volume(self) -> str:
-        return f"{self.volume}/yr"
-
-    def money_per(self, unit: str) -> str:
-        return per(self.money or "money", unit)
+def figures_in(record: Record, units: Labels, *names: str) -> list[tuple[str, Any, str]]:
+    """These fields of one record, as rows for `figures`."""
+    columns = zip(names, columns_of(type(record), units, *names), strict=True)
+    return [(its.label, getattr(record, name), "share" if its.kind == "share" else its.unit) for name, its in columns]
 
 
 def figures(name: str, title: str, rows: Sequence[tuple[str, float | str | None, str]], note: str = "") -> Sheet:

@@ -3,101 +3,68 @@
 from collections import Counter
 from typing import Any
 
-from doab.plan.record import Record
+from doab.analysis.records import Point, SweepRecord
+from doab.plan.records.fields import as_plain
 from doab.report.content.chart import BLUE, Chart, amount, category, chart, layer, tips
 from doab.report.content.decision import joined, money
 from doab.report.content.document import Document, Section
-from doab.report.content.sheet import Column, Labels, Sheet
+from doab.report.content.sheet import Column, Sheet, column_of, columns_of
 from doab.study.words import counted
 
 _MOST_PANELS, _MOST_POINTS = 12, 1500
 
 
-def sweep_document(record: Record) -> Document:
-    units, sheet = Labels.of(record), _sheet(record)
-    points = record["points"]
-    incomes = [point["expected_income"] for point in points if point["expected_income"] is not None]
-    statuses = joined([f"{count:,} {status}" for status, count in Counter(point["status"] for point in points).items()])
-    lead = [f"The study was solved at {counted(len(points), 'point')} over {joined(record['keys'])}: {statuses}."]
+def sweep_document(record: SweepRecord) -> Document:
+    units, sheet = record.units, _sheet(record)
+    points = record.points
+    incomes = [point.expected_income for point in points if point.expected_income is not None]
+    statuses = joined([f"{count:,} {status}" for status, count in Counter(point.status for point in points).items()])
+    lead = [f"The study was solved at {counted(len(points), 'point')} over {joined(record.keys)}: {statuses}."]
     if incomes:
         lead.append(f"Expected income runs from {money(min(incomes), units)} to {money(max(incomes), units)} a year.")
-    changing = [
-        c.key
-        for c in sheet.columns
-        if c.key.startswith(("area.", "capacity.")) and len(set(sheet.values(c)) - {None}) > 1
-    ][:4]
-    brief = sheet.brief(
-        *(c.key for c in sheet.columns if c.key not in (*record["keys"], "status", "expected_income", *changing))
-    )
-    reasons = Sheet(
-        "reasons",
-        "Points with no plan",
-        [*sheet.columns[: len(record["keys"])], Column("message", "Why")],
-        [p for p in points if p["message"]],
-    )
-    footer = f"{counted(record['scenarios'], 'scenario')} at each point."
-    return Document(
-        "sweep",
-        record["name"] or "Sweep",
-        "How the plan changes",
-        lead,
-        footer,
-        record["warnings"],
-        [brief, reasons],
-        {"sweep": sheet},
-    )
+    shown = (*record.keys, "status", "expected_income", *(column.key for column in _changing(sheet)[:4]))
+    brief = sheet.brief(*(column.key for column in sheet.columns if column.key not in shown))
+    why = [*sheet.columns[: len(record.keys)], Column("message", "Why")]
+    reasons = Sheet("reasons", "Points with no plan", why, [as_plain(point) for point in points if point.message])
+    title, footer = record.name or "Sweep", f"{counted(record.scenarios, 'scenario')} at each point."
+    tables = [brief, reasons]
+    return Document("sweep", title, "How the plan changes", lead, footer, record.warnings, tables, {"sweep": sheet})
 
 
-def sweep_charts(record: Record) -> dict[str, list[Chart]]:
+def _changing(sheet: Sheet) -> list[Column]:
+    """The areas and capacities that are not the same at every point."""
+    sizes = [column for column in sheet.columns if column.key.startswith(("area.", "capacity."))]
+    return [column for column in sizes if len(set(sheet.values(column)) - {None}) > 1]
+
+
+def sweep_charts(record: SweepRecord) -> dict[str, list[Chart]]:
     """Along the key with the most values, with a line for each combination of the others."""
-    sheet, points = (
-        _sheet(record),
-        [point for point in record["points"] if point["expected_income"] is not None][:_MOST_POINTS],
-    )
-    along = max(record["keys"], key=lambda key: len({str(point[key]) for point in points}))
-    others = [key for key in record["keys"] if key != along]
+    points = [as_plain(point) for point in record.points if point.expected_income is not None][:_MOST_POINTS]
+    along = max(record.keys, key=lambda key: len({str(point[key]) for point in points}))
+    others = [key for key in record.keys if key != along]
     is_numeric = all(isinstance(point[along], int | float) for point in points)
-    x = amount("x", along, record["key_units"][along], scale={"zero": False}) if is_numeric else category("x", along)
+    x = amount("x", along, record.key_units[along], scale={"zero": False}) if is_numeric else category("x", along)
 
     def lines(column: Column, title: str, height: int) -> Chart:
         rows = [
             {"x": point[along], "y": point[column.key], "line": ", ".join(_text(point[key]) for key in others)}
             for point in points
         ]
-        colour = (
-            category("line", ", ".join(others), **({} if len({row["line"] for row in rows}) <= 8 else {"legend": None}))
-            if others
-            else {"value": BLUE}
-        )
+        legend = {} if len({row["line"] for row in rows}) <= 8 else {"legend": None}
+        colour = category("line", ", ".join(others), **legend) if others else {"value": BLUE}
         tooltip = tips(x=along, **({"line": ", ".join(others)} if others else {}), y=f"{column.label} ({column.unit})")
-        return chart(
-            title,
-            rows,
-            [
-                layer(
-                    {"type": "line", "point": True},
-                    x=x,
-                    y=amount("y", column.label.split(":")[0], column.unit),
-                    color=colour,
-                    tooltip=tooltip,
-                )
-            ],
-            height,
-        )
+        y = amount("y", column.label.split(":")[0], column.unit)
+        line = layer({"type": "line", "point": True}, x=x, y=y, color=colour, tooltip=tooltip)
+        return chart(title, rows, [line], height)
 
     if not points:
         return {}
-    design = [
-        c for c in sheet.columns if c.key.startswith(("area.", "capacity.")) and len(set(sheet.values(c)) - {None}) > 1
-    ]
-    income = next(column for column in sheet.columns if column.key == "expected_income")
-    return {
-        "income": [lines(income, "Expected income", 280)],
-        "design": [lines(c, c.key.partition(".")[2], 160) for c in design[:_MOST_PANELS]],
-    }
+    (income,) = columns_of(Point, record.units, "expected_income")
+    design = [lines(column, column.key.partition(".")[2], 160) for column in _changing(_sheet(record))[:_MOST_PANELS]]
+    return {"income": [lines(income, "Expected income", 280)], "design": design}
 
 
-def sweep_sections(record: Record, charts: dict[str, list[Chart]]) -> list[Section]:
+def sweep_sections(record: SweepRecord, charts: dict[str, list[Chart]]) -> list[Section]:
     design = Section(
         "The design",
         ["Areas and capacities that are the same at every point are not drawn."],
@@ -110,34 +77,14 @@ def sweep_sections(record: Record, charts: dict[str, list[Chart]]) -> list[Secti
     ]
 
 
-def _sheet(record: Record) -> Sheet:
-    units = Labels.of(record)
+def _sheet(record: SweepRecord) -> Sheet:
     columns = [
-        *(Column(key, key, "number", record["key_units"][key]) for key in record["keys"]),
-        Column("status", "Status"),
+        *(Column(key, key, "number", unit) for key, unit in record.key_units.items()),
+        *columns_of(Point, record.units, "status", "expected_income", "objective", "tail_mean", "gap"),
+        *(column_of(its.key, its.label, its.unit, record.units) for its in record.columns),
+        *columns_of(Point, record.units, "message"),
     ]
-    columns += [
-        Column(key, label, "number", units.income)
-        for key, label in (
-            ("expected_income", "Expected income"),
-            ("objective", "Objective"),
-            ("tail_mean", "Bad years"),
-        )
-    ]
-    columns.append(Column("gap", "Gap", "share"))
-    kinds = {
-        "area": ("Area", units.area),
-        "capacity": ("Capacity", units.flow),
-        "mean_volume": ("Sent", units.yearly_volume),
-        "reliability": ("Reliability", ""),
-    }
-    for key in record["points"][0]:
-        what, dot, name = key.partition(".")
-        if dot and what in kinds:
-            columns.append(
-                Column(key, f"{kinds[what][0]}: {name}", "number" if kinds[what][1] else "share", kinds[what][1])
-            )
-    return Sheet("sweep", "Points", [*columns, Column("message", "Remark")], record["points"])
+    return Sheet("sweep", "Points", columns, as_plain(record.points))
 
 
 def _text(value: Any) -> str:

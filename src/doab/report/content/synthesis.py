@@ -1,9 +1,8 @@
 """Tables of flows that were made: synthetic years beside their record, and joint tables."""
 
 from collections import defaultdict
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from doab.plan.record import Record
 from doab.report.content.digits import number
 from doab.report.content.sheet import Column, Sheet
 
@@ -11,10 +10,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def comparison_sheets(record: Record) -> list[Sheet]:
-    rows, volume = record["statistics"], record["units"]["volume"]
+def comparison_sheets(rows: list[dict[str, Any]], years: int, volume: str) -> list[Sheet]:
     whole = rows[-1]["period"] if not any(row["period"] == "whole year" for row in rows) else "whole year"
-    by_place: dict[tuple[str, str], Record] = defaultdict(dict)
+    by_place: dict[tuple[str, str], dict[str, Any]] = defaultdict(dict)
     for row in rows:
         if row["other"] is None:
             by_place[row["river"], row["period"]] |= {
@@ -45,7 +43,7 @@ def comparison_sheets(record: Record) -> list[Sheet]:
     return [
         Sheet(
             "distribution",
-            f"The record beside {record['years']:,} synthetic years",
+            f"The record beside {years:,} synthetic years",
             columns,
             places,
             "Q90 is the flow that is reached in 90% of years.",

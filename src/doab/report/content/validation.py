@@ -1,6 +1,9 @@
 """What a validation says."""
 
-from doab.plan.record import Record
+from dataclasses import replace
+
+from doab.analysis.records import Fold, Interval, Reliability, ValidationRecord
+from doab.plan.records.fields import as_plain, declared
 from doab.report.content.chart import (
     BLUE,
     MOST_BARS,
@@ -18,95 +21,80 @@ from doab.report.content.chart import (
 from doab.report.content.decision import money
 from doab.report.content.digits import percent
 from doab.report.content.document import Document, Section
-from doab.report.content.sheet import Column, Labels, Sheet, figures
+from doab.report.content.sheet import Column, Sheet, columns_of, figures, figures_in
 from doab.study.words import counted
 
-_SAMPLES = {"in_sample": "In sample", "held_out": "Held out"}
+_SAMPLES = {key: declared(Reliability)[key].label for key in ("in_sample", "held_out")}
 
 
-def validation_document(record: Record) -> Document:
-    units, sheets = Labels.of(record), _sheets(record)
-    income, interval = record["income"], record["intervals"]["expected_income"]
-    lead = [f"The plan earns {money(income['in_sample'], units)} a year on the years that it was drawn from."]
-    if income["held_out"] is not None:
+def validation_document(record: ValidationRecord) -> Document:
+    units, sheets = record.units, _sheets(record)
+    income, interval = record.income, record.intervals.expected_income
+    lead = [f"The plan earns {money(income.in_sample, units)} a year on the years that it was drawn from."]
+    if income.held_out is not None:
         lead.append(
-            f"Plans drawn in the same way earn {money(income['held_out'], units)} a year on years that they "
-            "have not seen."
+            f"Plans drawn in the same way earn {money(income.held_out, units)} a year on years that they have not seen."
         )
-    if interval["low"] is not None:
+    if interval.low is not None and interval.high is not None:
         lead.append(
-            f"With {percent(record['level'], 0)} confidence, the best income lies between "
-            f"{money(interval['low'], units)} and {money(interval['high'], units)} a year."
+            f"With {percent(record.level, 0)} confidence, the best income lies between "
+            f"{money(interval.low, units)} and {money(interval.high, units)} a year."
         )
     footer = (
-        f"{counted(record['scenarios'], 'year')}; {counted(len(record['folds']), 'fold')}; "
-        f"{counted(record['resamples'], 'resample')} with seed {record['seed']}."
+        f"{counted(record.scenarios, 'year')}; {counted(len(record.folds), 'fold')}; "
+        f"{counted(record.resamples, 'resample')} with seed {record.seed}."
     )
     brief = [sheets[name] for name in ("intervals", "reliability", "folds")]
-    return Document(
-        "validation",
-        record["name"] or "Validation",
-        "How far to trust the plan",
-        lead,
-        footer,
-        record["warnings"],
-        brief,
-        sheets,
-    )
+    title = record.name or "Validation"
+    return Document("validation", title, "How far to trust the plan", lead, footer, record.warnings, brief, sheets)
 
 
-def validation_charts(record: Record) -> dict[str, list[Chart]]:
-    units, charts = Labels.of(record), {}
-    for key, title, unit in (("areas", "Area", units.area), ("capacities", "Capacity", units.flow)):
-        rows = [row for row in record["intervals"][key] if row["low"] is not None]
-        rows = sorted(rows, key=lambda row: row["low"] - row["high"])[:MOST_BARS] if len(rows) > MOST_BARS else rows
-        shared = {
-            "y": category("name"),
-            "tooltip": tips(name="Name", value=f"Planned ({unit})", low=f"Low ({unit})", high=f"High ({unit})"),
-        }
+def validation_charts(record: ValidationRecord) -> dict[str, list[Chart]]:
+    charts = {
+        "areas": _interval_charts(record, "Area", record.intervals.areas),
+        "capacities": _interval_charts(record, "Capacity", record.intervals.capacities),
+        "reliability": _reliability_charts(record),
+    }
+    return {name: its for name, its in charts.items() if its}
+
+
+def _interval_charts(record: ValidationRecord, what: str, intervals: list[Interval]) -> list[Chart]:
+    """One for each unit among them."""
+    charts, title = [], f"{what}: the plan, and its {percent(record.level, 0)} interval"
+    for measure in dict.fromkeys(row.unit for row in intervals if row.low is not None):
+        rows, unit = [row for row in intervals if row.unit == measure], record.units.of(measure)
+        if len(rows) > MOST_BARS:
+            rows = sorted(rows, key=lambda row: (row.low or 0) - (row.high or 0))[:MOST_BARS]
+        tooltip = tips(name="Name", value=f"Planned ({unit})", low=f"Low ({unit})", high=f"High ({unit})")
+        bar = {"type": "bar", "color": SKY, "height": 10, "cornerRadius": 5}
+        dot = {"type": "circle", "color": BLUE, "size": 110, "opacity": 1}
         layers = [
-            layer(
-                {"type": "bar", "color": SKY, "height": 10, "cornerRadius": 5},
-                x=amount("low", title, unit),
-                x2={"field": "high"},
-                **shared,
-            ),
-            layer(
-                {"type": "circle", "color": BLUE, "size": 110, "opacity": 1}, x=amount("value", title, unit), **shared
-            ),
+            layer(bar, x=amount("low", what, unit), x2={"field": "high"}, y=category("name"), tooltip=tooltip),
+            layer(dot, x=amount("value", what, unit), y=category("name"), tooltip=tooltip),
         ]
-        if rows:
-            charts[key] = [
-                chart(
-                    f"{title}: the plan, and its {percent(record['level'], 0)} interval", rows, layers, 28, per_bar=True
-                )
-            ]
-    crops = [row for row in record["crops"] if None not in (row["in_sample"], row["held_out"])]
-    crops = (
-        sorted(crops, key=lambda row: row["held_out"] - row["in_sample"])[:MOST_BARS]
-        if len(crops) > MOST_BARS
-        else crops
-    )
+        charts.append(chart(title, as_plain(rows), layers, 28, per_bar=True))
+    return charts
+
+
+def _reliability_charts(record: ValidationRecord) -> list[Chart]:
+    crops = [row for row in record.crops if None not in (row.in_sample, row.held_out)]
+    if len(crops) > MOST_BARS:
+        crops = sorted(crops, key=lambda row: (row.held_out or 0) - (row.in_sample or 0))[:MOST_BARS]
     rows = [
-        {"name": f"{row['district']}: {row['crop']}", "what": label, "value": row[key]}
+        {"name": f"{row.district}: {row.crop}", "what": label, "value": getattr(row, key)}
         for row in crops
         for key, label in _SAMPLES.items()
     ]
     colour = colours("what", dict(zip(_SAMPLES.values(), (BLUE, ORANGE), strict=True)))
-    bars = layer(
-        "bar",
-        x=share("value", "Years with full irrigation (%)"),
-        y=category("name"),
-        yOffset=category("what"),
-        color=colour,
-        tooltip=tips(name="Crop", what="Years", value="Reliability %"),
+    x, tooltip = (
+        share("value", "Years with full irrigation (%)"),
+        tips(name="Crop", what="Years", value="Reliability %"),
     )
-    return charts | (
-        {"reliability": [chart("Reliability on years seen and unseen", rows, [bars], 16, per_bar=True)]} if rows else {}
-    )
+    bars = layer("bar", x=x, y=category("name"), yOffset=category("what"), color=colour, tooltip=tooltip)
+    return [chart("Reliability on years seen and unseen", rows, [bars], 16, per_bar=True)] if rows else []
 
 
-def validation_sections(record: Record, charts: dict[str, list[Chart]]) -> list[Section]:
+def validation_sections(record: ValidationRecord, charts: dict[str, list[Chart]]) -> list[Section]:
     sheets = _sheets(record)
     held_out = (
         "The record is cut into runs of years. Each run is operated with a design drawn from all the other years."
@@ -121,46 +109,17 @@ def validation_sections(record: Record, charts: dict[str, list[Chart]]) -> list[
     ]
 
 
-def _sheets(record: Record) -> dict[str, Sheet]:
-    units, intervals = Labels.of(record), record["intervals"]
-    summary = figures(
-        "summary",
-        "Summary",
-        [(f"Expected income, {label.lower()}", record["income"][key], units.income) for key, label in _SAMPLES.items()],
+def _sheets(record: ValidationRecord) -> dict[str, Sheet]:
+    units, intervals = record.units, record.intervals
+    every = [replace(intervals.expected_income, name="Expected income"), *intervals.areas, *intervals.capacities]
+    ranges = [as_plain(row) | {"unit": units.of(row.unit)} for row in every]
+    columns = [*columns_of(Interval, units), Column("unit", "Unit")]
+    users = [replace(row, district=row.name, crop="all together") for rows in record.users.values() for row in rows]
+    served = [row for row in (*record.crops, *users) if row.in_sample is not None or row.held_out is not None]
+    sheets = (
+        figures("summary", "Summary", figures_in(record.income, units, *_SAMPLES)),
+        Sheet("intervals", f"Bootstrap intervals at {percent(record.level, 0)}", columns, ranges),
+        Sheet("reliability", "Reliability", columns_of(Reliability, units), as_plain(served)),
+        Sheet("folds", "Income in each fold", columns_of(Fold, units), as_plain(record.folds)),
     )
-    rows = [intervals["expected_income"] | {"name": "Expected income", "unit": units.income}]
-    rows += [
-        row | {"unit": unit}
-        for key, unit in (("areas", units.area), ("capacities", units.flow))
-        for row in intervals[key]
-    ]
-    columns = [
-        Column("name", "Figure"),
-        Column("value", "Plan", "number"),
-        Column("low", "Low", "number"),
-        Column("high", "High", "number"),
-        Column("unit", "Unit"),
-    ]
-    ranges = Sheet("intervals", f"Bootstrap intervals at {percent(record['level'], 0)}", columns, rows)
-    rows = [*record["crops"], *(row | {"district": row["name"], "crop": "all together"} for row in record["districts"])]
-    columns = [
-        Column("district", "District"),
-        Column("crop", "Crop"),
-        *(Column(key, label, "share") for key, label in _SAMPLES.items()),
-    ]
-    reliability = Sheet(
-        "reliability",
-        "Reliability",
-        columns,
-        [row for row in rows if row["in_sample"] is not None or row["held_out"] is not None],
-    )
-    columns = [
-        Column("first", "From"),
-        Column("last", "To"),
-        Column("in_sample", "On the other years", "number", units.income),
-        Column("held_out", "On these years", "number", units.income),
-    ]
-    return {
-        sheet.name: sheet
-        for sheet in (summary, ranges, reliability, Sheet("folds", "Income in each fold", columns, record["folds"]))
-    }
+    return {sheet.name: sheet for sheet in sheets}

@@ -34,23 +34,17 @@ def _sheet_text(sheet: Sheet, notes: bool, most_rows: int) -> str:
     columns = []
     for column in sheet.columns:
         cells = [harmless(text).replace("\n", " ") for text in sheet.texts(column)[:most_rows]]
-        unit = [harmless(column.unit)] * bool(column.unit)
+        unit = [harmless(column.unit)] if column.unit else []
         width = max(9, *map(cell_len, [*cells, *unit]))
-        columns.append(
-            (
-                [*textwrap.wrap(harmless(column.label), width, break_long_words=False), *unit],
-                cells,
-                column.kind == "text",
-            )
-        )
+        head = [*textwrap.wrap(harmless(column.label), width, break_long_words=False), *unit]
+        columns.append((head, cells, column.kind == "text"))
     height = max(len(head) for head, _, _ in columns)
     padded = [_padded([*[""] * (height - len(head)), *head], cells, is_text) for head, cells, is_text in columns]
     lines = ["  " + "  ".join(row).rstrip() for row in zip_longest(*padded)]
     if len(sheet.rows) > most_rows:
         lines.append(f"  ... and {len(sheet.rows) - most_rows:,} more rows, which --out and --json give")
-    return "\n".join(
-        [_bold(harmless(sheet.title)), *[_wrapped(sheet.note, "  ")] * (notes and bool(sheet.note)), *lines]
-    )
+    note = [_wrapped(sheet.note, "  ")] if notes and sheet.note else []
+    return "\n".join([_bold(harmless(sheet.title)), *note, *lines])
 
 
 def _padded(head: Sequence[str], cells: Sequence[str], to_the_left: bool) -> list[str]:

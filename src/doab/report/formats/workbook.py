@@ -68,13 +68,8 @@ def _table(book: Any, sheet: Sheet, style: Any) -> None:
     page = book.add_worksheet(sheet.name)
     left, right = book.add_format(HEADER | {"indent": 1}), book.add_format(HEADER | {"align": "right"})
     for index, column in enumerate(sheet.columns[:16_384]):
-        put(
-            page,
-            0,
-            index,
-            f"{column.label} [{column.unit}]" if column.unit else column.label,
-            left if column.kind == "text" else right,
-        )
+        header = f"{column.label} [{column.unit}]" if column.unit else column.label
+        put(page, 0, index, header, left if column.kind == "text" else right)
         pattern = style(_pattern(sheet, column))
         for row, (value, whole) in enumerate(zip(sheet.values(column), sheet.rows, strict=True), 1):
             is_figure = column.key == "value" and "figure" in whole and not isinstance(value, str)
@@ -87,7 +82,8 @@ def _table(book: Any, sheet: Sheet, style: Any) -> None:
         )
         page.set_column(index, index, min(longest + 4, 60))
     page.set_row(0, 47)
-    page.freeze_panes(1, 1 + (len(sheet.columns) > 3 and sheet.columns[1].key in ("crop", "period")))
+    has_two_names = len(sheet.columns) > 3 and sheet.columns[1].key in ("crop", "period")
+    page.freeze_panes(1, 2 if has_two_names else 1)
     page.set_landscape()
     page.fit_to_pages(1 if len(sheet.columns) < 16 else 0, 0)
     page.repeat_rows(0)

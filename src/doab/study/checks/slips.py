@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from doab.arrays import Floats
-from doab.study.study import Study, plantings, reserves
+from doab.study.parts import Parts, plantings, reserves
 from doab.study.tables.plantings import Planting
 from doab.study.words import listed
 
@@ -13,7 +13,7 @@ LEAST_NORM_MM, MOST_NORM_MM = 10, 6000
 MOST_DEMAND_OVER_FLOW, MOST_FLOW_OVER_DEMAND = 200, 20_000
 
 
-def likely_slips(study: Study) -> Iterator[str]:
+def likely_slips(study: Parts) -> Iterator[str]:
     grown = plantings(study)
     yield from _norms(study, grown)
     yield from _demand_against_flow(study, grown)
@@ -29,12 +29,12 @@ def likely_slips(study: Study) -> Iterator[str]:
             yield f"{district.name}: {problem}. Is it per {study.units.volume}?"
 
 
-def mean_flows(study: Study) -> Floats:
+def mean_flows(study: Parts) -> Floats:
     """Mean natural flow: [river, period]."""
     return np.tensordot(study.flows.probability, study.flows.natural, 1)
 
 
-def full_demands(study: Study) -> Floats:
+def full_demands(study: Parts) -> Floats:
     """What each river's districts would draw at `max_area`, with the thirstiest mix allowed: [river, period].
 
     A district with no river counts on the head of its first canal. It is infinite where an area has no limit.
@@ -63,12 +63,12 @@ def _thirstiest_mix(crops: list[Planting], intensity: float) -> Floats:
     return np.asarray(np.array(shares) @ np.array([p.water for p in crops]))
 
 
-def _gain_per_volume(study: Study, p: Planting) -> float:
+def _gain_per_volume(study: Parts, p: Planting) -> float:
     gain = p.irrigated_revenue - p.irrigated_cost - p.rainfed_revenue + p.rainfed_cost
     return gain / (sum(p.water) * study.units.depth_volume) if any(p.water) else 0.0
 
 
-def _norms(study: Study, grown: list[Planting]) -> Iterator[str]:
+def _norms(study: Parts, grown: list[Planting]) -> Iterator[str]:
     in_mm = study.units.size("depth") * 1000
     odd = {
         p.crop: sum(p.water)
@@ -82,7 +82,7 @@ def _norms(study: Study, grown: list[Planting]) -> Iterator[str]:
         )
 
 
-def _demand_against_flow(study: Study, grown: list[Planting]) -> Iterator[str]:
+def _demand_against_flow(study: Parts, grown: list[Planting]) -> Iterator[str]:
     flows, demands, unit = mean_flows(study), full_demands(study), study.units.volume
     outlets = [river.flows_into is None for river in study.rivers]
     flow, demand = flows[outlets].sum(), demands.sum()
@@ -102,7 +102,7 @@ def _demand_against_flow(study: Study, grown: list[Planting]) -> Iterator[str]:
             yield f"{river.name}: the reserve is over ten times the mean flow. Is it in {study.units.flow}?"
 
 
-def _idle_rows(study: Study, grown: list[Planting]) -> Iterator[str]:
+def _idle_rows(study: Parts, grown: list[Planting]) -> Iterator[str]:
     names = {p.crop for p in grown}
     if idle := [name for name in dict.fromkeys(crop.name for crop in study.crops) if name not in names]:
         yield f"No district grows {listed(idle)}. A crop needs a share, or min_share or max_share."

@@ -1,6 +1,6 @@
 """The rows of a study's tables. Numbers are in the study's units."""
 
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
@@ -90,8 +90,29 @@ class Crop(Record):
     rainfed_cost: float | None = amount(Measure.PER_AREA, "The cost of growing it rain-fed. Default: 0.", None)
 
 
-class Canal(Record):
+class Works(Record):
+    """What has a capacity that the plan may add to. Each kind declares these fields itself, with its own measures."""
+
+    kind: ClassVar[str]
+    table: ClassVar[str]
+
+    if TYPE_CHECKING:
+        name: str
+        capacity: float | None
+        capacity_cost: float | None
+        build_cost: float | None
+        max_capacity: float | None
+
+    @property
+    def is_sized(self) -> bool:
+        return self.capacity_cost is not None or self.build_cost is not None
+
+
+class Canal(Works):
     """A one-way canal from a river to a river or a district."""
+
+    kind: ClassVar[str] = "canal"
+    table: ClassVar[str] = "canals"
 
     name: str = field(Measure.TEXT, 'The canal. Default: "A to B".', "")
     source: str = field(Measure.TEXT, "The river at its head.", alias="from")
@@ -116,10 +137,6 @@ class Canal(Record):
             ends = given.get("from", given.get("source")), given.get("to", given.get("destination"))
             return given | {"name": f"{ends[0]} to {ends[1]}"}
         return given
-
-    @property
-    def is_sized(self) -> bool:
-        return self.capacity_cost is not None or self.build_cost is not None
 
 
 class Demand(Record):
@@ -156,6 +173,7 @@ class Target(Record):
     reliability: float = field(Measure.SHARE, "The least probability of being fully irrigated.", ge=0, le=1)
 
 
+WORKS: tuple[type[Works], ...] = (Canal,)
 TABLES: dict[str, type[Record]] = {
     "rivers": River,
     "districts": District,

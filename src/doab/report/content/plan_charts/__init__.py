@@ -1,17 +1,16 @@
 """A plan's charts. Each key holds one chart, or several of the same kind."""
 
-from doab.plan.record import Record
+from doab.plan.records.plan import PlanRecord
 from doab.report.content.chart import Chart
 from doab.report.content.plan_charts.diagram import basin_diagram
 from doab.report.content.plan_charts.income import area_curves, exceedance_chart, income_chart
 from doab.report.content.plan_charts.land import area_chart, reliability_charts
 from doab.report.content.plan_charts.rule import plane_charts, rule_charts, transfer_charts
 from doab.report.content.plan_charts.water import season_charts, water_value_charts
-from doab.report.content.sheet import Labels
 
 
-def plan_charts(plan: Record) -> dict[str, list[Chart]]:
-    units, figures = Labels.of(plan), plan.get("figures")
+def plan_charts(plan: PlanRecord) -> dict[str, list[Chart]]:
+    units, figures = plan.units, plan.figures
     charts = {
         "basin": [basin_diagram(plan)],
         "areas": [area_chart(plan, units)],
@@ -21,9 +20,9 @@ def plan_charts(plan: Record) -> dict[str, list[Chart]]:
         "income": [income_chart(plan, units)],
     }
     if figures:
-        charts["rule"] = rule_charts(figures["by_wetness"], units)
-        charts["transfers"] = transfer_charts(figures["by_wetness"], units)
-        charts["plane"] = plane_charts(figures["plane"], units)
-        charts["exceedance"] = [exceedance_chart(plan, figures["exceedance"], units)]
-        charts["area_curves"] = area_curves(figures["area_curves"], units)
+        charts["rule"] = rule_charts(figures.by_wetness, units)
+        charts["transfers"] = transfer_charts(figures.by_wetness, units)
+        charts["plane"] = plane_charts(figures.plane, units)
+        charts["exceedance"] = [exceedance_chart(plan, figures.exceedance, units)]
+        charts["area_curves"] = area_curves(figures.area_curves, units)
     return {name: its for name, its in charts.items() if its}

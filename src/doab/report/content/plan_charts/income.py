@@ -1,6 +1,8 @@
 """Charts of the income."""
 
-from doab.plan.record import Record
+from doab.plan.records.extras import AreaCurve, Exceedance
+from doab.plan.records.fields import Labels, declared
+from doab.plan.records.plan import Income, PlanRecord
 from doab.report.content.chart import (
     BLUE,
     GREEN,
@@ -15,46 +17,27 @@ from doab.report.content.chart import (
     share,
     tips,
 )
-from doab.report.content.sheet import Labels
 
 
-def income_chart(plan: Record, units: Labels) -> Chart:
-    names = {
-        "crops": "Crops",
-        "water": "Water",
-        "surplus_and_shortage": "Surplus, shortage",
-        "fixed_costs": "Fixed costs",
-    }
+def income_chart(plan: PlanRecord, units: Labels) -> Chart:
+    names = dict(zip(declared(Income), ("Crops", "Water", "Surplus, shortage", "Fixed costs"), strict=True))
     rows, level = [], 0.0
     for key, name in names.items():
-        if (value := plan["income"][key]) or key == "crops":
-            rows.append(
-                {
-                    "part": name,
-                    "from": level,
-                    "to": level + value,
-                    "value": value,
-                    "what": "Gain" if value >= 0 else "Cost",
-                }
-            )
+        if (value := getattr(plan.income, key)) or key == "crops":
+            what = "Gain" if value >= 0 else "Cost"
+            rows.append({"part": name, "from": level, "to": level + value, "value": value, "what": what})
             level += value
     rows.append({"part": "Expected income", "from": 0, "to": level, "value": level, "what": "Total"})
     colour = colours("what", {"Gain": GREEN, "Cost": ORANGE, "Total": BLUE}, legend=None)
-    bars = layer(
-        "bar",
-        x=amount("from", "Income", units.income),
-        x2={"field": "to"},
-        y=category("part"),
-        color=colour,
-        tooltip=tips(part="Part", value=f"Mean ({units.income})"),
-    )
+    x, tooltip = amount("from", "Income", units.income), tips(part="Part", value=f"Mean ({units.income})")
+    bars = layer("bar", x=x, x2={"field": "to"}, y=category("part"), color=colour, tooltip=tooltip)
     return chart("What the income is made of", rows, [bars], 32, per_bar=True)
 
 
-def exceedance_chart(plan: Record, curve: Record, units: Labels) -> Chart:
+def exceedance_chart(plan: PlanRecord, curve: Exceedance, units: Labels) -> Chart:
     rows = [
         {"chance": 1 - below, "income": income, "what": "A year's income"}
-        for below, income in zip([0, *curve["below"]], [*curve["income"], curve["income"][-1]], strict=True)
+        for below, income in zip([0, *curve.below], [*curve.income, curve.income[-1]], strict=True)
     ]
     colour = colours("what", {"A year's income": BLUE, "Expected income": ORANGE})
     encoding = {
@@ -75,17 +58,17 @@ def exceedance_chart(plan: Record, curve: Record, units: Labels) -> Chart:
             **encoding,
             tooltip=tips(income=f"Income ({units.income})", chance="Chance of at least this %"),
         ),
-        mean | {"data": {"values": [{"income": plan["expected_income"], "what": "Expected income"}]}},
+        mean | {"data": {"values": [{"income": plan.expected_income, "what": "Expected income"}]}},
     ]
     return chart("How often each income is reached", rows, layers)
 
 
-def area_curves(curves: list[Record], units: Labels) -> list[Chart]:
+def area_curves(curves: list[AreaCurve], units: Labels) -> list[Chart]:
     charts = []
     for curve in curves:
         rows = [
-            {"area": area, "income": income, "chosen": area == curve["chosen"]}
-            for area, income in zip(curve["area"], curve["income"], strict=True)
+            {"area": area, "income": income, "chosen": area == curve.chosen}
+            for area, income in zip(curve.area, curve.income, strict=True)
         ]
         encoding = {
             "x": amount("area", "Area", units.area),
@@ -97,5 +80,5 @@ def area_curves(curves: list[Record], units: Labels) -> list[Chart]:
             layer({"type": "circle", "color": VERMILION, "size": 90, "opacity": 1}, **encoding)
             | {"transform": [{"filter": "datum.chosen"}]},
         ]
-        charts.append(chart(curve["district"], rows, layers, 150))
+        charts.append(chart(curve.district, rows, layers, 150))
     return charts

@@ -1,6 +1,9 @@
 """Charts of the operating rule."""
 
-from doab.plan.record import Record
+import numpy as np
+
+from doab.plan.records.extras import ByWetness, Plane
+from doab.plan.records.fields import Labels
 from doab.report.content.chart import (
     BAR,
     BLUE,
@@ -11,6 +14,7 @@ from doab.report.content.chart import (
     ORANGE,
     SKY,
     Chart,
+    Spec,
     amount,
     category,
     chart,
@@ -19,26 +23,23 @@ from doab.report.content.chart import (
     share,
     tips,
 )
-from doab.report.content.sheet import Labels
 
 _RANK = "Years, driest to wettest"
 
 
-def _spans(by_wetness: Record) -> list[Record]:
-    upto = by_wetness["upto"]
+def _spans(by_wetness: ByWetness) -> list[Spec]:
+    upto = by_wetness.upto
     return [
         {"from": start, "to": end, "flow": flow}
-        for start, end, flow in zip([0, *upto], upto, by_wetness["flow"], strict=False)
+        for start, end, flow in zip([0, *upto], upto, by_wetness.flow, strict=False)
     ]
 
 
-def rule_charts(by_wetness: Record, units: Labels) -> list[Chart]:
-    shares, spans = by_wetness["irrigated_share"], _spans(by_wetness)
+def rule_charts(by_wetness: ByWetness, units: Labels) -> list[Chart]:
+    shares, spans = by_wetness.irrigated_share, _spans(by_wetness)
+    widths = np.diff([0, *by_wetness.upto]).tolist()
     names = sorted(
-        shares,
-        key=lambda name: (
-            -sum(value * (span["to"] - span["from"]) for value, span in zip(shares[name], spans, strict=True))
-        ),
+        shares, key=lambda name: -sum(part * width for part, width in zip(shares[name], widths, strict=True))
     )
     is_many = len(names) > MOST_BARS + 10
     names = names[:: len(names) // 250 + 1]
@@ -53,7 +54,7 @@ def rule_charts(by_wetness: Record, units: Labels) -> list[Chart]:
         legend={"format": ".0%", "gradientLength": 160},
     )
     del colour["axis"]
-    tooltip = tips(name=by_wetness["by"].capitalize(), flow=f"Basin flow ({units.volume})", share="Irrigated %")
+    tooltip = tips(name=by_wetness.by.capitalize(), flow=f"Basin flow ({units.volume})", share="Irrigated %")
     cells = layer(
         "rect",
         x=share("from", f"{_RANK} (%)"),
@@ -65,15 +66,15 @@ def rule_charts(by_wetness: Record, units: Labels) -> list[Chart]:
     return [chart("Who is irrigated", rows, [cells], 360 if is_many else BAR, per_bar=not is_many)] if rows else []
 
 
-def transfer_charts(by_wetness: Record, units: Labels) -> list[Chart]:
+def transfer_charts(by_wetness: ByWetness, units: Labels) -> list[Chart]:
     used = sorted(
-        (name for name, its in by_wetness["sent"].items() if any(its)), key=lambda name: -sum(by_wetness["sent"][name])
+        (name for name, its in by_wetness.sent.items() if any(its)), key=lambda name: -sum(by_wetness.sent[name])
     )
     rows = []
     for index, span in enumerate(_spans(by_wetness)):
         level = 0.0
         for name in used[: len(COLOURS)]:
-            sent = by_wetness["sent"][name][index]
+            sent = by_wetness.sent[name][index]
             rows.append(span | {"canal": name, "sent": sent, "low": level, "high": level + sent})
             level += sent
     bars = layer(
@@ -85,28 +86,21 @@ def transfer_charts(by_wetness: Record, units: Labels) -> list[Chart]:
         color=category("canal", legend={"columns": 2}),
         tooltip=tips(canal="Canal", flow=f"Basin flow ({units.volume})", sent=f"Sent ({units.volume})"),
     )
-    title = "What is moved" + f" in the {len(COLOURS)} busiest canals" * (len(used) > len(COLOURS))
+    title = f"What is moved in the {len(COLOURS)} busiest canals" if len(used) > len(COLOURS) else "What is moved"
     return [chart(title, rows, [bars], 220)] if rows else []
 
 
-def plane_charts(plane: Record | None, units: Labels) -> list[Chart]:
-    if not plane or not any(map(any, plane["sent"])):
+def plane_charts(plane: Plane | None, units: Labels) -> list[Chart]:
+    if not plane or not any(map(any, plane.sent)):
         return []
-    first, second = plane["rivers"]
+    first, second = plane.rivers
     ways = {f"From {first}": BLUE, f"From {second}": ORANGE, "From both": GREEN, "Nothing sent": GREY}
-    rows = [
-        {
-            "scenario": name,
-            "probability": chance,
-            "x": x,
-            "y": y,
-            "sent": there + back,
-            "way": list(ways)[(2 if there and back else 0 if there else 1) if there or back else 3],
-        }
-        for name, chance, x, y, there, back in zip(
-            plane["scenario"], plane["probability"], *plane["flows"], *plane["sent"], strict=True
-        )
-    ]
+    rows = []
+    years = zip(plane.scenario, plane.probability, *plane.flows, *plane.sent, strict=True)
+    for name, chance, x, y, there, back in years:
+        sources = [river for river, sent in ((first, there), (second, back)) if sent]
+        way = "From both" if len(sources) == 2 else f"From {sources[0]}" if sources else "Nothing sent"
+        rows.append({"scenario": name, "probability": chance, "x": x, "y": y, "sent": there + back, "way": way})
     ways = {way: colour for way, colour in ways.items() if any(row["way"] == way for row in rows)}
     size = {
         "field": "sent",

@@ -1,8 +1,7 @@
-"""The study as it was understood, as plain data: for `doab check` and for the report."""
+"""The study as it was understood: for `doab check` and for the report."""
 
-from dataclasses import asdict
-from typing import Any
-
+from doab.plan.records.extras import Balance, Calendar, Inputs, LeftOut, Scenarios
+from doab.plan.records.fields import tidy
 from doab.study.checks.slips import full_demands, mean_flows
 from doab.study.study import Study, origin_of, plantings
 from doab.study.tables.records import TABLES
@@ -11,7 +10,7 @@ from doab.study.words import as_ranges
 MOST_CONDITIONS = 200
 
 
-def inputs_of(study: Study) -> dict[str, Any]:
+def inputs_of(study: Study) -> Inputs:
     origin, flows, periods = origin_of(study), study.flows, study.calendar.period_names
     tables = {
         table: [
@@ -25,26 +24,22 @@ def inputs_of(study: Study) -> dict[str, Any]:
         | {"water": dict(zip(periods, p.water, strict=True)), "min_share": p.min_share if p.share is None else None}
         for p in plantings(study)
     ]
-    return {
-        "calendar": {
-            "year_start": study.calendar.year_start,
-            "periods": {name: [month + 1 for month in months] for name, months in study.calendar.period_months.items()},
-        },
-        "finance": study.finance and study.finance.model_dump(),
-        "risk": study.risk.model_dump(),
-        "tables": tables,
-        "conditions": len(study.conditions),
-        "sources": [asdict(source) for source in origin.sources],
-        "scenarios": {
-            "count": len(flows),
-            "used": as_ranges(flows.names),
-            "are_years": flows.are_years,
-            "flow_scale": origin.flow_scale,
-        },
-        "left_out": [{"years": years, "reason": reason} for years, reason in origin.left_out],
-        "balance": [
-            {"river": river.name, "period": period, "mean_flow": flow, "full_demand": demand}
+    months = {name: [month + 1 for month in its] for name, its in study.calendar.period_months.items()}
+    inputs = Inputs(
+        calendar=Calendar(year_start=study.calendar.year_start, periods=months),
+        finance=study.finance.model_dump() if study.finance else None,
+        risk=study.risk.model_dump(),
+        tables=tables,
+        conditions=len(study.conditions),
+        sources=list(origin.sources),
+        scenarios=Scenarios(
+            count=len(flows), used=as_ranges(flows.names), are_years=flows.are_years, flow_scale=origin.flow_scale
+        ),
+        left_out=[LeftOut(years=years, reason=reason) for years, reason in origin.left_out],
+        balance=[
+            Balance(river=river.name, period=period, mean_flow=flow, full_demand=demand)
             for river, its_flows, its_demands in zip(study.rivers, mean_flows(study), full_demands(study), strict=True)
             for period, flow, demand in zip(periods, its_flows, its_demands, strict=True)
         ],
-    }
+    )
+    return tidy(inputs)

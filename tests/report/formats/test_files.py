@@ -9,7 +9,6 @@ from helpers import ROOT, faults_of, one_river
 import doab
 from doab.api import results
 from doab.plan import operations
-from doab.report.content.digits import number, percent, rounded
 
 
 @pytest.mark.parametrize("name", ["=1+1", "{=1+1}", "@SUM(A1)", "-2+3", "http://example.org", "\x1b[31mred", "Степь"])
@@ -90,16 +89,3 @@ def test_format_1_as_it_was_released_still_opens():
         assert doab.solve(study).objective == pytest.approx(stored.objective)
         assert doab.evaluate(study, folder / "plan.json").objective == pytest.approx(stored.objective)
     assert doab.solve(study).to_dict().keys() >= stored.to_dict().keys() - {"inputs", "figures"}
-
-
-def test_digits():
-    assert [number(x) for x in (0, 1234567.8, 12.3456, 0.00012345, 2.5, -1e-20)] == [
-        "0",
-        "1,234,568",
-        "12.35",
-        "0.0001234",
-        "2.5",
-        "0",
-    ]
-    assert [percent(x) for x in (0, 1e-5, 0.5, 0.99999, 1)] == ["0.0%", "<0.1%", "50.0%", ">99.9%", "100.0%"]
-    assert rounded(-38_550_991) == "-38.55 million"

@@ -1,0 +1,99 @@
+"""What a stored plan holds for its report alone: the inputs as understood, and the numbers behind the charts."""
+
+from typing import Any
+
+from doab.plan.records.fields import Record, Unit, figure
+from doab.study.sources import Source
+
+
+class Calendar(Record):
+    """The study's year."""
+
+    year_start: str = figure("Its first month.")
+    periods: dict[str, list[int]] = figure("Each period's months, from 1 to 12.")
+
+
+class Scenarios(Record):
+    """The scenarios that were used."""
+
+    count: int = figure("How many.")
+    used: str = figure("Their names, in brief.")
+    are_years: bool = figure("Whether they are numbered years of equal probability.", unit=Unit.FLAG)
+    flow_scale: float = figure("The factor on all flows.", unit=Unit.NUMBER)
+
+
+class LeftOut(Record):
+    """Years that were not used."""
+
+    years: str = figure("Which.", "Years")
+    reason: str = figure("Why.", "Why")
+
+
+class Balance(Record):
+    """A river's flow beside its demand."""
+
+    river: str = figure("The river.", "River")
+    period: str = figure("The period.", "Period")
+    mean_flow: float = figure("Its natural flow.", "Mean flow", Unit.VOLUME)
+    full_demand: float | None = figure(
+        "What it would give at `max_area`. Null for no limit.", "Full demand", Unit.VOLUME
+    )
+
+
+class Inputs(Record):
+    """The study as it was understood. `doab check --json` prints this too."""
+
+    calendar: Calendar = figure("The year and its periods.")
+    finance: dict[str, Any] | None = figure("The study's settings.")
+    risk: dict[str, Any] = figure("The study's settings.")
+    tables: dict[str, list[dict[str, Any]]] = figure("The study's tables, with at most 200 conditions.")
+    conditions: int = figure("How many conditions there are in all.")
+    sources: list[Source] = figure("Each file's `name`, `form`, `rows`, `columns` and `notes`.")
+    scenarios: Scenarios = figure("Those used.")
+    left_out: list[LeftOut] = figure("Those not used.")
+    balance: list[Balance] = figure("A row for each river and period.")
+
+
+class Exceedance(Record):
+    """The distribution of income."""
+
+    below: list[float] = figure("The chance of no more than each income.", unit=Unit.SHARE)
+    income: list[float] = figure("Those incomes, rising.", unit=Unit.INCOME)
+
+
+class ByWetness(Record):
+    """The operating rule in narrow classes of year, from dry to wet."""
+
+    upto: list[float] = figure("The share of years in each class or drier.", unit=Unit.SHARE)
+    flow: list[float] = figure("Each class's mean flow.", unit=Unit.VOLUME)
+    by: str = figure("`crop`, or `district` if the crops are many.")
+    irrigated_share: dict[str, list[float]] = figure("For each of those, by class.", unit=Unit.SHARE)
+    sent: dict[str, list[float]] = figure("For each canal, by class.", unit=Unit.YEARLY_VOLUME)
+
+
+class Plane(Record):
+    """For two rivers with canals: each year's two flows and what its canals carry."""
+
+    rivers: list[str] = figure("The two rivers.")
+    scenario: list[str] = figure("The years.")
+    probability: list[float] = figure("By year.", unit=Unit.SHARE)
+    flows: list[list[float]] = figure("Of each river, by year.", unit=Unit.VOLUME)
+    sent: list[list[float]] = figure("From each river, by year.", unit=Unit.VOLUME)
+
+
+class AreaCurve(Record):
+    """The paper's Φ along one district's area."""
+
+    district: str = figure("The district.")
+    chosen: float = figure("The plan's area.", unit=Unit.AREA)
+    area: list[float] = figure("The areas tried.", unit=Unit.AREA)
+    income: list[float] = figure("The expected income at each.", unit=Unit.INCOME)
+
+
+class Figures(Record):
+    """The numbers behind the charts."""
+
+    exceedance: Exceedance = figure("How often each income is reached.")
+    by_wetness: ByWetness = figure("Who is irrigated, and what is moved.")
+    plane: Plane | None = figure("The transfer, by the flows of two rivers.")
+    area_curves: list[AreaCurve] = figure("How flat the optimum is.")

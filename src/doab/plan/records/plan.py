@@ -1,0 +1,98 @@
+"""The record of a plan."""
+
+from typing import TypeVar
+
+from doab.plan.records.extras import Figures, Inputs
+from doab.plan.records.fields import Labels, Outcome, Record, Unit, figure
+from doab.plan.records.tables import (
+    WORKS_ROWS,
+    CanalRow,
+    CropRow,
+    DemandRow,
+    DistrictRow,
+    NamedRow,
+    RiverRow,
+    TargetRow,
+    WorksRow,
+    YearClass,
+)
+from doab.version import __version__
+
+PLAN_FORMAT = 1
+Row = TypeVar("Row", bound=NamedRow)
+
+
+class Income(Record):
+    """The parts that add up to the expected income. Costs are negative."""
+
+    crops: float = figure("Revenue less the costs of growing.", "Crops, net of their costs", Unit.INCOME)
+    water: float = figure("The costs of water drawn and sent.", "Water and canal costs", Unit.INCOME)
+    surplus_and_shortage: float = figure("The costs of yearly demands.", "Surplus and shortage", Unit.INCOME)
+    fixed_costs: float = figure("The costs of land and capacity, and forgone income.", "Fixed costs", Unit.INCOME)
+
+
+class Risk(Record):
+    """The income from year to year."""
+
+    standard_deviation: float = figure("Its standard deviation.", "Standard deviation", Unit.INCOME)
+    worst: float = figure("That of the worst year.", "Worst year", Unit.INCOME)
+    best: float = figure("That of the best year.", "Best year", Unit.INCOME)
+    percentiles: dict[str, float] = figure("By percentage, from 5 to 95.", unit=Unit.INCOME)
+    tail: float = figure("The share of years that count as bad, by default 10%.", unit=Unit.SHARE)
+    tail_mean: float = figure("Its mean over those years.", unit=Unit.INCOME)
+    chance_of_loss: float = figure("The chance that it is below zero.", "Chance of a loss", Unit.SHARE)
+    weight: float = figure("The weight of the bad years in the objective.", unit=Unit.SHARE)
+
+
+class Finance(Record):
+    """In the benefit-cost ratio, the benefit is the crops' net income less forgone income and the costs of surplus
+    and shortage. The cost is that of building, running and supplying the scheme.
+    """
+
+    rate: float = figure("As in the study.", "Discount rate", Unit.SHARE)
+    years: int = figure("As in the study.", "Life", Unit.YEARS)
+    investment: float = figure("What building costs, once.", "Investment", Unit.MONEY)
+    net_present_value: float = figure("Of the expected income, over the years.", "Net present value", Unit.MONEY)
+    benefit_cost_ratio: float | None = figure("Null if there are no costs.", "Benefit-cost ratio", Unit.NUMBER)
+
+
+class PlanRecord(Record, Outcome):
+    """What `solve` and `evaluate` give."""
+
+    format: int = figure("The version of this layout.", default=PLAN_FORMAT)
+    version: str = figure("The version of Doab.", "Doab version", default=__version__)
+    name: str | None = figure("The study's name.", "Study")
+    status: str = figure("`optimal` or `limit`.", "Status")
+    method: str = figure("`direct` or `decompose`.", "Method")
+    yearly_solver: str = figure("What solved each year.")
+    rounds: int = figure("The rounds of the decomposition.")
+    design_given: bool = figure("Whether the design was fixed, not chosen.", unit=Unit.FLAG)
+    units: Labels = figure("The study's units.")
+    warnings: list[str] = figure("Those of the study and of the search.")
+    scenarios: int = figure("How many there are.", "Scenarios")
+    expected_income: float = figure("After all costs.", "Expected income", Unit.INCOME)
+    objective: float = figure("It differs from the expected income only with a risk weight.", "Objective", Unit.INCOME)
+    bound: float | None = figure("The objective that no plan can beat.", unit=Unit.INCOME)
+    gap: float | None = figure("The proven relative gap.", "Proven gap", Unit.SHARE)
+    income: Income = figure("What it is made of.")
+    risk: Risk = figure("How the income varies.")
+    finance: Finance | None = figure("Null if the study has none.")
+    cost_of_targets: float | None = figure("The objective that they take away.", "Cost of the targets", Unit.INCOME)
+    districts: list[DistrictRow] = figure("A row for each.")
+    crops: list[CropRow] = figure("A row for each in each district.")
+    canals: list[CanalRow] = figure("A row for each.")
+    rivers: list[RiverRow] = figure("A row for each.")
+    demands: list[DemandRow] = figure("A row for each.")
+    targets: list[TargetRow] = figure("A row for each.")
+    rule: list[YearClass] = figure("A row for each class of year.")
+    inputs: Inputs | None = figure("Only in plan.json.", written="if any", default=None)
+    figures: Figures | None = figure("Only in plan.json.", written="if any", default=None)
+
+    def rows(self, kind: type[Row]) -> list[Row]:
+        """The table of one kind of user or of works."""
+        return list(getattr(self, kind.table))
+
+    @property
+    def works(self) -> list[WorksRow]:
+        """In the order of `works(study)`."""
+        return [row for kind in WORKS_ROWS for row in self.rows(kind)]

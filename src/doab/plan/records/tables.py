@@ -1,0 +1,191 @@
+"""The rows of a plan's tables."""
+
+from typing import ClassVar
+
+from doab.plan.records.fields import Record, Unit, declared, figure
+from doab.study.tables.records import Canal
+
+ByPeriod = dict[str, float]
+
+
+class NamedRow:
+    """`table` is its name in the study and in the plan. `swept` labels the figures that a sweep shows."""
+
+    table: ClassVar[str]
+    swept: ClassVar[dict[str, str]]
+    name: str
+
+
+class UserRow(NamedRow):
+    """What every user of water has."""
+
+    reliability: float | None
+
+
+class WorksRow(NamedRow):
+    """What all works have. `added_capacity` is None where the plan does not choose the size."""
+
+    kind: ClassVar[str]
+    capacity: float | None
+    added_capacity: float | None
+
+    @classmethod
+    def capacity_unit(cls) -> Unit:
+        return declared(cls)["capacity"].unit
+
+    @property
+    def own_name(self) -> str | None:
+        """None if the study left it unnamed."""
+        return self.name
+
+    @property
+    def description(self) -> str:
+        """What a sentence calls it if it has no name of its own."""
+        return f"the {self.kind}"
+
+    @property
+    def duty(self) -> tuple[str, float]:
+        """What it does with water, as a verb, and with what volume in a mean year."""
+        raise NotImplementedError
+
+
+class DistrictRow(Record, UserRow):
+    """A district, and the area to equip there."""
+
+    table = "districts"
+    swept: ClassVar[dict[str, str]] = {"area": "Area", "reliability": "Reliability"}
+
+    name: str = figure("As in the study.", "District")
+    river: str | None = figure("As in the study.", "River")
+    area: float = figure("The area to equip.", "Area", Unit.AREA)
+    min_area: float = figure("As in the study.", "Least area", Unit.AREA)
+    max_area: float | None = figure("As in the study.", "Available", Unit.AREA)
+    reliability: float | None = figure(
+        "The chance that all its crops are full in the same year.", "Reliability", Unit.SHARE
+    )
+    longest_failure_run: int | None = figure(
+        "The most years in a row that they are not. Only for numbered years; a year left out ends a run.",
+        "Longest failure",
+        Unit.YEARS,
+    )
+    mean_delivered: float = figure("The water that it gets.", "Water", Unit.YEARLY_VOLUME)
+    area_value: float | None = figure(
+        "If unbuilt or at a bound: the gain, or loss, from one more unit of area.", "One more {area}", Unit.INCOME
+    )
+
+
+class CropRow(Record):
+    """One crop in one district. It counts as full, or fully irrigated, within a millionth of its area."""
+
+    district: str = figure("As in the study.", "District")
+    crop: str = figure("As in the study.", "Crop")
+    area: float = figure("The area to grow.", "Area", Unit.AREA)
+    share: float | None = figure("Its part of the district's area.", "Share", Unit.SHARE)
+    reliability: float | None = figure("The chance that it is full.", "Reliability", Unit.SHARE)
+    mean_irrigated_share: float | None = figure("The mean of y / A.", "Mean irrigated", Unit.SHARE)
+    mean_shortfall: float | None = figure("The mean share dry in years that fail.", "Short when it fails", Unit.SHARE)
+    longest_failure_run: int | None = figure("As for a district.", "Longest failure", Unit.YEARS)
+    mean_yield: float | None = figure("Over its irrigated and rain-fed parts together.", "Mean yield", Unit.YIELD)
+    mean_production: float = figure("Its area times that yield.", "Production", Unit.PRODUCE)
+    unit: str | None = figure("The crop's unit.", "Unit")
+
+
+class CanalRow(Record, WorksRow):
+    """A canal, and the capacity to build."""
+
+    kind, table = Canal.kind, Canal.table
+    swept: ClassVar[dict[str, str]] = {"capacity": "Capacity", "mean_volume": "Sent"}
+
+    name: str = figure("As in the study.", "Canal")
+    source: str = figure("As in the study.", "From", key="from")
+    destination: str = figure("As in the study.", "To", key="to")
+    capacity: float | None = figure("In all. Null if there is no limit.", "Capacity", Unit.FLOW)
+    added_capacity: float | None = figure("What to build.", "To build", Unit.FLOW)
+    mean_volume: float = figure("What is sent.", "Mean sent", Unit.YEARLY_VOLUME)
+    mean_delivered: float = figure("What arrives.", "Delivered", Unit.YEARLY_VOLUME)
+    chance_full: float | None = figure("The chance that it runs full in some period.", "Years it runs full", Unit.SHARE)
+
+    @property
+    def own_name(self) -> str | None:
+        return None if self.name == f"{self.source} to {self.destination}" else self.name
+
+    @property
+    def description(self) -> str:
+        return f"the canal from {self.source} to {self.destination}"
+
+    @property
+    def duty(self) -> tuple[str, float]:
+        return "carries", self.mean_volume
+
+
+class RiverRow(Record):
+    """A river. The table `water` has its figures by period, a row for each river and period."""
+
+    name: str = figure("As in the study.", "River")
+    flows_into: str | None = figure("As in the study.")
+    mean_flow: float = figure(
+        "Its natural flow, with all rivers above it, in the months of the periods.", "Mean flow", Unit.YEARLY_VOLUME
+    )
+    mean_withdrawal: float = figure(
+        "What its districts and canals take. With water brought in, this can exceed the flow.",
+        "Withdrawn",
+        Unit.YEARLY_VOLUME,
+    )
+    water_value: dict[str, float | None] = figure(
+        "By period: the expected gain from one more unit of volume in every year.", "Water value", Unit.PER_VOLUME
+    )
+    chance_short: ByPeriod = figure(
+        "By period: how often it, or a reach below, is down to its reserve while a crop it could serve goes short.",
+        "Runs short",
+        Unit.SHARE,
+    )
+    flow: ByPeriod = figure("By period: its mean natural flow.", "Mean flow", Unit.VOLUME)
+    reserve: ByPeriod = figure("By period: its mean reserve.", "Reserve", Unit.VOLUME)
+    need: ByPeriod = figure("By period: what its own districts would use with no shortage.", "Full need", Unit.VOLUME)
+    withdrawal: ByPeriod = figure("By period: its mean withdrawal.", "Withdrawn", Unit.VOLUME)
+
+
+class DemandRow(Record):
+    """A demand, and what is grown."""
+
+    crop: str = figure("As in the study.", "Crop")
+    rule: str = figure("As in the study.", "Rule")
+    quantity: float = figure("As in the study.", "Demand", Unit.PRODUCE)
+    mean_production: float = figure("What is grown.", "Mean production", Unit.PRODUCE)
+    mean_shortage: float = figure("The mean of what each year grows below the quantity.", "Mean shortage", Unit.PRODUCE)
+    mean_surplus: float = figure("The mean of what each year grows above it.", "Mean surplus", Unit.PRODUCE)
+    met: bool | None = figure("For a mean demand: whether it is met.", "Met", Unit.FLAG)
+    marginal_cost: float | None = figure("For a mean demand: the cost of one more.", "Cost of one more", Unit.PRICE)
+    unit: str | None = figure("The crop's unit.", "Unit")
+
+
+class TargetRow(Record):
+    """A target, and what is reached."""
+
+    district: str = figure("As in the study.", "District")
+    crop: str | None = figure("As in the study.", "Crop")
+    target: float = figure("The reliability that it asks.", "Target", Unit.SHARE)
+    reliability: float | None = figure("What it gets.", "Reliability", Unit.SHARE)
+    met: bool = figure("Whether that is enough.", "Met", Unit.FLAG)
+
+
+class YearClass(Record):
+    """Years are classed by the natural flow of the whole basin in the periods when crops need water: very dry (the
+    driest 10%), dry (to 25%), below normal (to 50%), above normal (to 75%) and wet. Years of equal flow stay
+    together, so with few scenarios the shares differ and a class may be empty.
+
+    In files these are the tables `year_classes`, `rule` and `transfers`. They are means over a class. How a year's
+    water is split between rivers and months matters too, and `operations.csv` has each year by itself.
+    """
+
+    name: str = figure("The class.", "Class of year", key="class")
+    probability: float = figure("Its share of all years.", "Share of years", Unit.SHARE)
+    least_flow: float = figure("The flow from which it starts.", "Flow from", Unit.VOLUME)
+    mean_flow: float = figure("Its mean flow.", "Mean flow", Unit.VOLUME)
+    mean_income: float = figure("Its mean income.", "Mean income", Unit.INCOME)
+    irrigated_share: dict[str, dict[str, float]] = figure("By district and crop: what to irrigate.", unit=Unit.SHARE)
+    sent: dict[str, ByPeriod] = figure("By canal and period: what to send.", unit=Unit.VOLUME)
+
+
+USER_ROWS: tuple[type[UserRow], ...] = (DistrictRow,)
+WORKS_ROWS: tuple[type[WorksRow], ...] = (CanalRow,)

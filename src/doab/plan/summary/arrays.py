@@ -1,0 +1,50 @@
+"""The arrays that a plan's tables are read from."""
+
+from functools import cached_property
+
+import numpy as np
+
+from doab.arrays import Floats
+from doab.model.basin import Basin
+from doab.model.variables import Design, crop_name
+from doab.plan.records.plan import Income
+from doab.plan.spread import longest_runs
+from doab.plan.tally import Tally
+from doab.study.study import Study
+from doab.study.tables.plantings import Planting
+
+
+class Summary:
+    """`crops` pairs each planting with its place in the arrays; `district` and `canal` give places by name."""
+
+    def __init__(self, study: Study, grown: list[Planting], basin: Basin, design: Floats, tally: Tally) -> None:
+        self.study, self.basin, self.tally, self.scales = study, basin, tally, basin.scales
+        layout = Design(basin)
+        self.area, self.crop_area = design[layout.area], layout.crop_areas(design)
+        # Capacity that costs nothing is built only as far as it is used.
+        is_free = basin.canals.sized & (basin.canals.capacity_cost == 0)
+        needed = np.maximum(tally.peak_flow, basin.canals.capacity + basin.canals.min_added)
+        self.capacity = np.where(is_free, needed, layout.capacities(design))
+        places = {crop_name(basin, crop): crop for crop in range(len(basin.crops.names))}
+        self.crops = [(planting, places[planting.district, planting.crop]) for planting in grown]
+        self.district = {name: index for index, name in enumerate(basin.districts.names)}
+        self.canal = {name: index for index, name in enumerate(basin.canals.names)}
+        self.units = {planting.crop: planting.unit for planting in grown}
+
+    @cached_property
+    def _runs(self) -> list[int] | None:
+        flows = self.study.flows
+        runs = longest_runs(self.tally.fails, flows.names[self.tally.scenario]) if flows.are_years else None
+        return None if runs is None else runs.tolist()
+
+    def run(self, bit: int) -> int | None:
+        return None if self._runs is None else self._runs[bit]
+
+
+def as_chance(value: float) -> float:
+    return min(max(round(float(value), 12), 0.0), 1.0)
+
+
+def income_of(summary: Summary) -> Income:
+    crops, water, demands, fixed = (summary.tally.mean("income") * summary.scales.money).tolist()
+    return Income(crops=crops, water=water, surplus_and_shortage=demands, fixed_costs=fixed)

@@ -1,0 +1,108 @@
+"""The tables of land and what it grows."""
+
+import numpy as np
+
+from doab.arrays import Floats
+from doab.plan.records.tables import CropRow, DemandRow, DistrictRow, TargetRow
+from doab.plan.summary.arrays import Summary, as_chance
+
+
+def district_rows(summary: Summary, area_values: Floats | None) -> list[DistrictRow]:
+    fails, need, scales = summary.tally.mean("district_fails"), summary.tally.mean("need"), summary.scales
+    rows = []
+    for district in summary.study.districts:
+        index = summary.district[district.name]
+        is_built = summary.area[index] > 0
+        rows.append(
+            DistrictRow(
+                name=district.name,
+                river=district.river,
+                area=summary.area[index] * scales.area,
+                min_area=district.min_area,
+                max_area=district.max_area,
+                reliability=as_chance(1 - fails[index]) if is_built else None,
+                longest_failure_run=summary.run(len(summary.crop_area) + index) if is_built else None,
+                mean_delivered=need[index] * scales.volume,
+                area_value=None if area_values is None else area_values[index] * scales.money / scales.area,
+            )
+        )
+    return rows
+
+
+def crop_rows(summary: Summary) -> list[CropRow]:
+    fails, fraction, mean_yield = (summary.tally.mean(name).tolist() for name in ("crop_fails", "fraction", "yield"))
+    areas, of_district = summary.crop_area.tolist(), summary.area[summary.basin.crops.district].tolist()
+    rows = []
+    for planting, crop in summary.crops:
+        area = areas[crop] * summary.scales.area
+        is_grown, can_fail = area > 0, area > 0 and fails[crop] > 0
+        rows.append(
+            CropRow(
+                district=planting.district,
+                crop=planting.crop,
+                area=area,
+                share=areas[crop] / of_district[crop] if of_district[crop] else None,
+                reliability=as_chance(1 - fails[crop]) if is_grown else None,
+                mean_irrigated_share=as_chance(fraction[crop]) if is_grown else None,
+                mean_shortfall=as_chance((1 - fraction[crop]) / fails[crop]) if can_fail else None,
+                longest_failure_run=summary.run(crop) if is_grown else None,
+                mean_yield=mean_yield[crop] if is_grown else None,
+                mean_production=area * mean_yield[crop],
+                unit=planting.unit,
+            )
+        )
+    return rows
+
+
+def demand_rows(summary: Summary, bonus: Floats) -> list[DemandRow]:
+    mean, yearly = summary.basin.mean_demands, summary.basin.yearly_demands
+    surplus, shortage = (
+        summary.tally.mean(name) * np.append(mean.scale, yearly.scale) for name in ("surplus", "shortage")
+    )
+    places = {
+        key: index
+        for index, key in enumerate([*((c, "mean") for c in mean.names), *((c, "yearly") for c in yearly.names)])
+    }
+    rows = []
+    for demand in summary.study.demands:
+        index = places[demand.crop, demand.rule]
+        production = demand.quantity + surplus[index] - shortage[index]
+        is_mean = demand.rule == "mean"
+        rows.append(
+            DemandRow(
+                crop=demand.crop,
+                rule=demand.rule,
+                quantity=demand.quantity,
+                mean_production=production,
+                mean_shortage=_unless_rounding(shortage[index], demand.quantity),
+                mean_surplus=_unless_rounding(surplus[index], demand.quantity),
+                met=bool(production >= demand.quantity * (1 - 1e-6)) if is_mean else None,
+                marginal_cost=bonus[index] * summary.scales.money / mean.scale[index] if is_mean else None,
+                unit=summary.units[demand.crop],
+            )
+        )
+    return rows
+
+
+def target_rows(summary: Summary) -> list[TargetRow]:
+    crop_fails, district_fails = summary.tally.mean("crop_fails"), summary.tally.mean("district_fails")
+    crops = {(planting.district, planting.crop): crop for planting, crop in summary.crops}
+    rows = []
+    for target in summary.study.targets:
+        index = crops[target.district, target.crop] if target.crop else summary.district[target.district]
+        area, fails = (summary.crop_area, crop_fails) if target.crop else (summary.area, district_fails)
+        reached = as_chance(1 - fails[index])
+        rows.append(
+            TargetRow(
+                district=target.district,
+                crop=target.crop,
+                target=target.reliability,
+                reliability=reached if area[index] > 0 else None,
+                met=reached >= target.reliability - 1e-7,
+            )
+        )
+    return rows
+
+
+def _unless_rounding(value: float, size: float) -> float:
+    return value if value > 1e-10 * size else 0.0
