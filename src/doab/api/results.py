@@ -95,10 +95,8 @@ class Result(Generic[Kept]):
         """The folder in the making, and a list to which more sheets for the workbook may be added."""
         document, more = self._document, list[Sheet]()
         # The analyses name their tables apart, so that they can share a folder with the plan.
-        files = {
-            name if self._PAGE or name == document.name else f"{document.name}_{name}": sheet
-            for name, sheet in document.sheets.items()
-        }
+        prefix = "" if self._PAGE else f"{document.name}_"
+        files = {name if name == document.name else prefix + name: sheet for name, sheet in document.sheets.items()}
         with new_files(folder, self._inputs, stale=stale) as staging:
             yield staging, more
             (staging / f"{document.name}.json").write_text(as_json(self._plain(self._whole_record())), encoding="utf-8")

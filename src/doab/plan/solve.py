@@ -143,7 +143,7 @@ def _warnings(solved: Solved, met: Met, gap: float, method: Method) -> list[str]
         for name, bonus in zip(solved.shards.basin.mean_demands.names, solved.policy.bonuses.T, strict=True)
         if bonus.any()
     ]
-    causes = [*(f"the mean demand for {name}" for name in binding), *["a target"] * met.binds]
+    causes = [f"the mean demand for {name}" for name in binding] + (["a target"] if met.binds else [])
     if causes:
         warnings.append(
             f"The plan is bound by {' and '.join(causes)}, and the tie rule gives way to that: "

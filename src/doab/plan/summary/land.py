@@ -13,19 +13,18 @@ def district_rows(summary: Summary, area_values: Floats | None) -> list[District
     for district in summary.study.districts:
         index = summary.district[district.name]
         is_built = summary.area[index] > 0
-        rows.append(
-            DistrictRow(
-                name=district.name,
-                river=district.river,
-                area=summary.area[index] * scales.area,
-                min_area=district.min_area,
-                max_area=district.max_area,
-                reliability=as_chance(1 - fails[index]) if is_built else None,
-                longest_failure_run=summary.run(len(summary.crop_area) + index) if is_built else None,
-                mean_delivered=need[index] * scales.volume,
-                area_value=None if area_values is None else area_values[index] * scales.money / scales.area,
-            )
+        row = DistrictRow(
+            name=district.name,
+            river=district.river,
+            area=summary.area[index] * scales.area,
+            min_area=district.min_area,
+            max_area=district.max_area,
+            reliability=as_chance(1 - fails[index]) if is_built else None,
+            longest_failure_run=summary.run(len(summary.crop_area) + index) if is_built else None,
+            mean_delivered=need[index] * scales.volume,
+            area_value=None if area_values is None else area_values[index] * scales.money / scales.area,
         )
+        rows.append(row)
     return rows
 
 
@@ -36,21 +35,20 @@ def crop_rows(summary: Summary) -> list[CropRow]:
     for planting, crop in summary.crops:
         area = areas[crop] * summary.scales.area
         is_grown, can_fail = area > 0, area > 0 and fails[crop] > 0
-        rows.append(
-            CropRow(
-                district=planting.district,
-                crop=planting.crop,
-                area=area,
-                share=areas[crop] / of_district[crop] if of_district[crop] else None,
-                reliability=as_chance(1 - fails[crop]) if is_grown else None,
-                mean_irrigated_share=as_chance(fraction[crop]) if is_grown else None,
-                mean_shortfall=as_chance((1 - fraction[crop]) / fails[crop]) if can_fail else None,
-                longest_failure_run=summary.run(crop) if is_grown else None,
-                mean_yield=mean_yield[crop] if is_grown else None,
-                mean_production=area * mean_yield[crop],
-                unit=planting.unit,
-            )
+        row = CropRow(
+            district=planting.district,
+            crop=planting.crop,
+            area=area,
+            share=areas[crop] / of_district[crop] if of_district[crop] else None,
+            reliability=as_chance(1 - fails[crop]) if is_grown else None,
+            mean_irrigated_share=as_chance(fraction[crop]) if is_grown else None,
+            mean_shortfall=as_chance((1 - fraction[crop]) / fails[crop]) if can_fail else None,
+            longest_failure_run=summary.run(crop) if is_grown else None,
+            mean_yield=mean_yield[crop] if is_grown else None,
+            mean_production=area * mean_yield[crop],
+            unit=planting.unit,
         )
+        rows.append(row)
     return rows
 
 
@@ -59,28 +57,24 @@ def demand_rows(summary: Summary, bonus: Floats) -> list[DemandRow]:
     surplus, shortage = (
         summary.tally.mean(name) * np.append(mean.scale, yearly.scale) for name in ("surplus", "shortage")
     )
-    places = {
-        key: index
-        for index, key in enumerate([*((c, "mean") for c in mean.names), *((c, "yearly") for c in yearly.names)])
-    }
+    keys = [*((crop, "mean") for crop in mean.names), *((crop, "yearly") for crop in yearly.names)]
     rows = []
     for demand in summary.study.demands:
-        index = places[demand.crop, demand.rule]
+        index = keys.index((demand.crop, demand.rule))
         production = demand.quantity + surplus[index] - shortage[index]
         is_mean = demand.rule == "mean"
-        rows.append(
-            DemandRow(
-                crop=demand.crop,
-                rule=demand.rule,
-                quantity=demand.quantity,
-                mean_production=production,
-                mean_shortage=_unless_rounding(shortage[index], demand.quantity),
-                mean_surplus=_unless_rounding(surplus[index], demand.quantity),
-                met=bool(production >= demand.quantity * (1 - 1e-6)) if is_mean else None,
-                marginal_cost=bonus[index] * summary.scales.money / mean.scale[index] if is_mean else None,
-                unit=summary.units[demand.crop],
-            )
+        row = DemandRow(
+            crop=demand.crop,
+            rule=demand.rule,
+            quantity=demand.quantity,
+            mean_production=production,
+            mean_shortage=_unless_rounding(shortage[index], demand.quantity),
+            mean_surplus=_unless_rounding(surplus[index], demand.quantity),
+            met=bool(production >= demand.quantity * (1 - 1e-6)) if is_mean else None,
+            marginal_cost=bonus[index] * summary.scales.money / mean.scale[index] if is_mean else None,
+            unit=summary.units[demand.crop],
         )
+        rows.append(row)
     return rows
 
 
@@ -92,15 +86,14 @@ def target_rows(summary: Summary) -> list[TargetRow]:
         index = crops[target.district, target.crop] if target.crop else summary.district[target.district]
         area, fails = (summary.crop_area, crop_fails) if target.crop else (summary.area, district_fails)
         reached = as_chance(1 - fails[index])
-        rows.append(
-            TargetRow(
-                district=target.district,
-                crop=target.crop,
-                target=target.reliability,
-                reliability=reached if area[index] > 0 else None,
-                met=reached >= target.reliability - 1e-7,
-            )
+        row = TargetRow(
+            district=target.district,
+            crop=target.crop,
+            target=target.reliability,
+            reliability=reached if area[index] > 0 else None,
+            met=reached >= target.reliability - 1e-7,
         )
+        rows.append(row)
     return rows
 
 

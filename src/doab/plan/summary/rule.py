@@ -12,31 +12,24 @@ YEAR_CLASSES = {"very dry": 0.1, "dry": 0.25, "below normal": 0.5, "above normal
 
 def rule_rows(summary: Summary, limits: Floats) -> list[YearClass]:
     """For each class of year that has any: its flow, what is irrigated, and what is moved."""
-    sums, scales, rows = summary.tally.sums, summary.scales, list[YearClass]()
+    sums, scales, periods = summary.tally.sums, summary.scales, summary.basin.periods
+    rows: list[YearClass] = []
     for index, name in enumerate(YEAR_CLASSES):
         if (chance := sums["probability"][index]) > 0:
-            fraction, sent = (
-                np.minimum(sums["fraction"][:, index] / chance, 1).tolist(),
-                sums["sent"][:, :, index] / chance,
-            )
+            fraction = np.minimum(sums["fraction"][:, index] / chance, 1).tolist()
+            sent = [dict(zip(periods, its, strict=True)) for its in sums["sent"][:, :, index] / chance * scales.volume]
             irrigated: dict[str, dict[str, float]] = {}
             for planting, crop in summary.crops:
                 if summary.crop_area[crop] > 0:
                     irrigated.setdefault(planting.district, {})[planting.crop] = fraction[crop]
-            rows.append(
-                YearClass(
-                    name=name,
-                    probability=chance,
-                    least_flow=float(f"{limits[index - 1] * scales.volume:.8g}") if rows else 0.0,
-                    mean_flow=sums["wetness"][index] / chance * scales.volume,
-                    mean_income=sums["income"][:, index].sum() / chance * scales.money,
-                    irrigated_share=irrigated,
-                    sent={
-                        canal.name: dict(
-                            zip(summary.basin.periods, sent[summary.canal[canal.name]] * scales.volume, strict=True)
-                        )
-                        for canal in summary.study.canals
-                    },
-                )
+            row = YearClass(
+                name=name,
+                probability=chance,
+                least_flow=float(f"{limits[index - 1] * scales.volume:.8g}") if rows else 0.0,
+                mean_flow=sums["wetness"][index] / chance * scales.volume,
+                mean_income=sums["income"][:, index].sum() / chance * scales.money,
+                irrigated_share=irrigated,
+                sent={canal.name: sent[summary.canal[canal.name]] for canal in summary.study.canals},
             )
+            rows.append(row)
     return rows

@@ -15,20 +15,18 @@ def canal_rows(summary: Summary) -> list[CanalRow]:
     for canal in summary.study.canals:
         index = summary.canal[canal.name]
         capacity = summary.capacity[index]
-        rows.append(
-            CanalRow(
-                name=canal.name,
-                source=canal.source,
-                destination=canal.destination,
-                capacity=capacity * summary.scales.flow,
-                added_capacity=(capacity - summary.basin.canals.capacity[index]) * summary.scales.flow
-                if canal.is_sized
-                else None,
-                mean_volume=sent[index],
-                mean_delivered=sent[index] * (1 - canal.loss),
-                chance_full=as_chance(full[index]) if 0 < capacity < np.inf else None,
-            )
+        added = capacity - summary.basin.canals.capacity[index] if canal.is_sized else 0.0
+        row = CanalRow(
+            name=canal.name,
+            source=canal.source,
+            destination=canal.destination,
+            capacity=capacity * summary.scales.flow,
+            added_capacity=added * summary.scales.flow if canal.is_sized else None,
+            mean_volume=sent[index],
+            mean_delivered=sent[index] * (1 - canal.loss),
+            chance_full=as_chance(full[index]) if 0 < capacity < np.inf else None,
         )
+        rows.append(row)
     return rows
 
 
@@ -45,24 +43,22 @@ def river_rows(summary: Summary, water_values: Floats | None) -> list[RiverRow]:
     water = np.bincount(basin.years.kind, basin.years.probability) @ basin.kinds.water
     np.add.at(need, river_of[river_of >= 0], ((summary.crop_area * water)[:, None] * basin.delivery)[river_of >= 0])
     kept = reserves(study) * study.calendar.period_days * study.units.flow_volume
+    worth = None if water_values is None else water_values * scales.money / scales.volume
     rows = []
     for place, (river, flow) in enumerate(zip(study.rivers, flows, strict=True)):
         index, natural = basin.rivers.names.index(river.name), study.flows.natural[:, place]
         reserve = np.minimum(np.maximum(kept[place], river.reserve_share * natural), natural)
-        rows.append(
-            RiverRow(
-                name=river.name,
-                flows_into=river.flows_into,
-                mean_flow=flow.sum(),
-                mean_withdrawal=withdrawal[index].sum(),
-                water_value=dict.fromkeys(periods)
-                if water_values is None
-                else dict(by_period(water_values[index] * scales.money / scales.volume)),
-                chance_short=by_period(np.clip(short[index], 0, 1)),
-                flow=dict(zip(periods, flow, strict=True)),
-                reserve=dict(zip(periods, study.flows.probability @ reserve, strict=True)),
-                need=by_period(need[index] * scales.volume),
-                withdrawal=by_period(withdrawal[index]),
-            )
+        row = RiverRow(
+            name=river.name,
+            flows_into=river.flows_into,
+            mean_flow=flow.sum(),
+            mean_withdrawal=withdrawal[index].sum(),
+            water_value=dict.fromkeys(periods) if worth is None else dict(by_period(worth[index])),
+            chance_short=by_period(np.clip(short[index], 0, 1)),
+            flow=dict(zip(periods, flow, strict=True)),
+            reserve=dict(zip(periods, study.flows.probability @ reserve, strict=True)),
+            need=by_period(need[index] * scales.volume),
+            withdrawal=by_period(withdrawal[index]),
         )
+        rows.append(row)
     return rows

@@ -57,9 +57,11 @@ def plan_document(plan: PlanRecord) -> Document:
 def plan_sections(plan: PlanRecord, charts: dict[str, list[Chart]]) -> list[Section]:
     sheets = plan_sheets(plan)
 
-    def blocks(*names: str) -> list[Sheet | list[Chart]]:
-        """Charts by their names, and tables by theirs in capitals."""
-        return [sheets[name.lower()].brief("min_area") if name.isupper() else charts.get(name, []) for name in names]
+    def drawn(*names: str) -> list[Sheet | list[Chart]]:
+        return [charts.get(name, []) for name in names]
+
+    def tables(*names: str) -> list[Sheet | list[Chart]]:
+        return [sheets[name].brief("min_area") for name in names]
 
     weight, bad_years = plan.risk.weight, f"the worst {100 * plan.risk.tail:g}% of years"
     caution = [f"The plan gives {bad_years} a weight of {weight:g} beside the expected income."] if weight else []
@@ -76,23 +78,23 @@ def plan_sections(plan: PlanRecord, charts: dict[str, list[Chart]]) -> list[Sect
     if len(charts.get("area_curves", ())) < len(plan.districts):
         flatness += " Districts that end between their bounds are shown first."
     sections = [
-        Section("The basin", blocks=blocks("basin")),
-        Section("Land and canals", blocks=blocks("areas", "DISTRICTS", *(kind.table.upper() for kind in WORKS_ROWS))),
-        Section("Reliability", blocks=blocks("reliability", "TARGETS", "CROPS", "DEMANDS")),
+        Section("The basin", blocks=drawn("basin")),
+        Section("Land and canals", blocks=drawn("areas") + tables("districts", *(kind.table for kind in WORKS_ROWS))),
+        Section("Reliability", blocks=drawn("reliability") + tables("targets", "crops", "demands")),
         Section(
             "The operating rule",
             ["What to irrigate and what to move, once a year's flows are known."],
-            blocks("rule", "transfers", "plane", "YEAR_CLASSES", "RULE", "TRANSFERS"),
+            drawn("rule", "transfers", "plane") + tables("year_classes", "rule", "transfers"),
         ),
         Section(
             "Water",
             ["Full need is what the river's own districts would use in a year with no shortage."],
-            [*blocks("season", "water_value"), _in_season(plan, sheets["water"]).brief()],
+            [*drawn("season", "water_value"), _in_season(plan, sheets["water"]).brief()],
         ),
-        Section("Income", caution, blocks("income", "exceedance", "INCOME", "FINANCE", "RISK")),
+        Section("Income", caution, drawn("income", "exceedance") + tables("income", "finance", "risk")),
     ]
     if "area_curves" in charts:
-        sections.append(Section("How flat is the optimum?", [flatness], blocks("area_curves")))
+        sections.append(Section("How flat is the optimum?", [flatness], drawn("area_curves")))
     if plan.inputs:
         reading = reading_sheets(plan.inputs, plan.units)
         sections.append(
