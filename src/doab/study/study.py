@@ -1,7 +1,7 @@
 """The study: everything that a plan is drawn from."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -35,6 +35,7 @@ from doab.study.tables.records import (
     Well,
 )
 from doab.study.tables.settings import Finance, Risk
+from doab.study.variation import varied
 from doab.study.words import counted, plain, quoted, suggestion
 
 FORMAT = 1
@@ -85,9 +86,9 @@ class Study:
         row and a column: `"crops.cotton.price"`, `"crops.cotton.Delta.water"`, `"districts.*.area_cost"`.
         None removes a value.
         """
-        from doab.study.variation import varied
-
-        return varied(self, changes)
+        name, checked, scale = varied(self, changes)
+        origin = replace(self._origin, flow_scale=self._origin.flow_scale * scale)
+        return study_of(name, checked, self.flows if scale == 1 else self.flows.scaled(scale), origin)
 
 
 def study_of(name: str | None, checked: Checked, flows: Flows | None, origin: Origin) -> Study:

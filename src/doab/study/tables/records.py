@@ -8,6 +8,7 @@ from doab.study.tables.works import Canal, Reservoir, Well, Works
 
 __all__ = [
     "TABLES",
+    "WORKS",
     "Canal",
     "Condition",
     "Crop",
@@ -22,6 +23,7 @@ __all__ = [
     "Works",
 ]
 
+WORKS: tuple[type[Works], ...] = (Canal, Well, Reservoir)
 TABLES: dict[str, type[Record]] = {
     "rivers": River,
     "districts": District,
