@@ -19,8 +19,8 @@ import peers
 import studies
 
 import doab
+from doab.model.design import Design
 from doab.model.from_study import basin_of
-from doab.model.variables import Design
 from doab.solving.decomposition.shard import Shard
 from doab.solving.exchange import Point
 from doab.solving.machines.cluster import Cluster

@@ -11,7 +11,7 @@ from pydantic import create_model
 
 from doab.errors import Fault, InputError
 from doab.model.basin import Basin
-from doab.model.variables import crop_name
+from doab.model.design import crop_name
 from doab.model.variations import with_design
 from doab.plan.records.fields import as_plain
 from doab.plan.records.plan import PlanRecord
@@ -22,6 +22,7 @@ from doab.study.measures.conversion import Converter
 from doab.study.measures.fields import Measure, Record, amount, keys_of, measure_of
 from doab.study.measures.fields import field as declare
 from doab.study.study import Study, plantings, works
+from doab.study.tables.plantings import crop_total
 from doab.study.tables.records import WORKS, Works
 from doab.study.tables.rows import Row, read_row
 from doab.study.words import listed, plain, quoted, suggestion
@@ -34,10 +35,12 @@ _ROUNDING = 1e-3
 class DesignRow(Record):
     """The area of a district, the area or share of one of its crops, or the capacity of works, named by their kind."""
 
-    name: str | None = declare(Measure.TEXT, "A district or a its.", None)
+    name: str | None = declare(Measure.TEXT, "A district, or any works.", None)
     district: str | None = declare(Measure.TEXT, "A district.", None)
     crop: str | None = declare(Measure.TEXT, "One of its crops.", None)
-    canal: str | None = declare(Measure.TEXT, "A its.", None)
+    canal: str | None = declare(Measure.TEXT, "A canal.", None)
+    well: str | None = declare(Measure.TEXT, "A well.", None)
+    reservoir: str | None = declare(Measure.TEXT, "A reservoir.", None)
     area: float | None = amount(Measure.AREA, "The area of the district, or of the crop.", None)
     share: float | None = amount(Measure.SHARE, "The crop's part of the district's area.", None)
     capacity: float | None = amount(Measure.FLOW, "The canal's capacity in all.", None)
@@ -54,16 +57,12 @@ class FixedDesign:
     files: list[str] = field(default_factory=list)
 
     def applied_to(self, basin: Basin) -> Basin:
-        canals, scales = basin.canals, basin.scales
+        built, scales = basin.works, basin.scales
         areas = np.array([self.areas[name] for name in basin.districts.names])
         crop_areas = np.array([self.crop_areas[crop_name(basin, crop)] for crop in range(len(basin.crops.names))])
-        capacity = np.array([self.capacities.get(("canal", name), np.nan) for name in canals.names]) / scales.flow
-        return with_design(
-            basin,
-            areas / scales.area,
-            crop_areas / scales.area,
-            np.where(np.isnan(capacity), canals.capacity, capacity),
-        )
+        given = [self.capacities.get(key, np.nan) for key in zip(built.kind, built.names, strict=True)]
+        capacity = np.where(np.isnan(given), built.capacity, given / basin.capacity_scale)
+        return with_design(basin, areas / scales.area, crop_areas / scales.area, capacity)
 
 
 def read_design(source: Any, study: Study) -> FixedDesign:
@@ -185,7 +184,7 @@ def _complete(design: FixedDesign, shares: dict[tuple[str, str], float], study: 
         area = design.areas.setdefault(district.name, sum(filter(None, in_design)) / district.intensity)
         share = [shares.get((p.district, p.crop), p.share if len(crops) > 1 else district.intensity) for p in crops]
         areas = [(its or 0.0) * area if given is None else given for given, its in zip(in_design, share, strict=True)]
-        if abs(sum(areas) - district.intensity * area) > _ROUNDING * area:
+        if crop_total(district, crops) and abs(sum(areas) - district.intensity * area) > _ROUNDING * area:
             problem = (
                 f"The crops of {district.name} add up to {sum(areas):,.6g} {study.units.area}, "
                 f"not {district.intensity * area:,.6g}."

@@ -9,11 +9,11 @@ import numpy as np
 
 from doab.errors import input_error
 from doab.files import StrPath, new_file
+from doab.model.design import Design
 from doab.model.failures import WithFailures, with_failures
 from doab.model.from_study import unscaled_basin
 from doab.model.scaling import rescaled
 from doab.model.terms import Name
-from doab.model.variables import Design
 from doab.model.whole import Whole
 from doab.solving.direct import whole_of
 from doab.solving.highs import Solver

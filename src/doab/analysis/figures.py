@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from doab.arrays import Floats
-from doab.model.land import best_shares
-from doab.model.variables import Design
+from doab.model.design import Design
 from doab.model.variations import sampled, without_requirements
 from doab.plan.operations import operations_of
 from doab.plan.records.extras import AreaCurve, ByWetness, Exceedance, Figures, Plane
@@ -16,6 +15,7 @@ from doab.plan.spread import Distribution
 from doab.plan.tally import class_limits, tally
 from doab.solving.decomposition.shard import Shard, yearly_solver_name
 from doab.solving.exchange import Point
+from doab.solving.shares import best_shares
 
 CLASSES = 40
 MOST_CURVES = 24
@@ -54,7 +54,7 @@ def _by_wetness(solution: Solution) -> ByWetness:
         flow=(sums["wetness"][used] / chance[used] * basin.scales.volume).tolist(),
         by="crop" if len(crops) <= 30 else "district",
         irrigated_share=crops if len(crops) <= 30 else districts,
-        sent=dict(zip(basin.canals.names, sent * basin.scales.volume, strict=True)),
+        sent=dict(zip(basin.works.names[: len(solution.study.canals)], sent * basin.scales.volume, strict=False)),
     )
 
 
@@ -67,13 +67,13 @@ def _plane(solution: Solution) -> Plane | None:
     names, sent = [river.name for river in study.rivers], accounts.sent.sum(axis=1) * basin.scales.volume
     periods = [study.calendar.period_names.index(period) for period in basin.periods]
     flows = study.flows.natural[scenarios][:, :, periods].sum(axis=2)
-    from_first = np.array([basin.rivers.names[source] == names[0] for source in basin.canals.source])
+    from_first, from_second = (basin.routes.from_river == basin.rivers.names.index(name) for name in names)
     return Plane(
         rivers=names,
         scenario=[str(name) for name in study.flows.names[scenarios].tolist()],
         probability=study.flows.probability[scenarios].tolist(),
         flows=flows.T.tolist(),
-        sent=[sent[from_first].sum(axis=0), sent[~from_first].sum(axis=0)],
+        sent=[sent[from_first].sum(axis=0), sent[from_second].sum(axis=0)],
     )
 
 
@@ -84,14 +84,20 @@ def _area_curves(solution: Solution) -> list[AreaCurve]:
     design = solution.policy.design[: layout.size]
     shard = Shard(sampled(basin, _SAMPLE[yearly_solver_name(basin)]))
 
+    handover = solution.policy.handover
+    if handover:
+        handover = replace(handover, limits=handover.limits[:, : 2 * len(basin.reservoirs.carrying)])
+
     def income(at: Floats) -> float:
-        return float(shard.cuts(Point(at, np.zeros(0))).value.sum())
+        return float(shard.cuts(Point(layout.completed(at), np.zeros(0), None, handover)).value.sum())
 
     # A sample gives the curve's shape, and all the years give its level.
     is_free = not len(solution.basin.mean_demands) and not solution.basin.kinds.penalty.any()
     shift = solution.record.expected_income / scales.money - income(design) if is_free else 0.0
     area, lower, upper = design[layout.area], basin.districts.min_area, basin.districts.max_area
-    idle_shares = best_shares(basin, layout, shard.cuts(Point(design, np.zeros(0))).slope.sum(axis=0)[layout.crop_area])
+    idle_shares = best_shares(
+        basin, layout, shard.cuts(Point(design, np.zeros(0), None, handover)).slope.sum(axis=0)[layout.crop_area]
+    )
     curves = []
     for district in np.sort(np.lexsort((-area, (area == lower) | (area == upper)))[:MOST_CURVES]):
         own = basin.crops.district[layout.chosen] == district

@@ -9,20 +9,30 @@ from functools import cached_property
 import numpy as np
 
 from doab.arrays import Flags, Floats, Indices
-from doab.model.basin import NONE, Basin, Demands
-from doab.model.variables import Design
+from doab.model.basin import Basin
+from doab.model.design import NOTHING, Design
+from doab.model.operations import Operations
+from doab.model.parts import NONE, Demands
 
 FULL = 1 - 1e-6
-"""A crop counts as fully irrigated from this fraction on."""
+"""A crop counts as fully irrigated, and a town as fully supplied, from this fraction on."""
+INCOME_PARTS = ("crops", "water", "surplus_and_shortage", "fixed_costs", "town_shortage")
 
 
 class Accounts:
-    def __init__(self, basin: Basin, layout: Design, design: Floats, fraction: Floats, sent: Floats) -> None:
-        self.basin, self.fraction, self.sent = basin, fraction, sent
+    def __init__(self, basin: Basin, layout: Design, design: Floats, operations: Operations) -> None:
+        self.basin, self.operations = basin, operations
+        self.fraction, self.sent = operations.fraction, operations.sent
         self.area, self.crop_area = design[layout.area], layout.crop_areas(design)
         self.capacity = layout.capacities(design)
+        districts, works, added = basin.districts, basin.works, design[layout.added]
+        new_land = np.maximum(self.area - districts.existing_area, 0.0)
         self.fixed_costs = float(
-            basin.districts.area_cost @ self.area + basin.canals.capacity_cost[layout.sized] @ design[layout.added]
+            districts.area_cost @ self.area
+            + districts.extension_cost @ new_land
+            + districts.fixed_cost @ (new_land > NOTHING * districts.typical_area)
+            + works.capacity_cost[layout.sized] @ added
+            + works.fixed_cost[layout.sized] @ (added > NOTHING)
         )
 
     def factor(self, by_kind: Floats) -> Floats:
@@ -30,73 +40,126 @@ class Accounts:
         return by_kind.T if len(by_kind) == 1 else by_kind.T[:, self.basin.years.kind]
 
     @cached_property
+    def watered(self) -> Floats:
+        """[crop, year]: the share of its whole year's water that a crop gets."""
+        return self._irrigated_less(self.basin.crops.water_share)
+
+    @cached_property
+    def harvested(self) -> Floats:
+        """[crop, year]: its irrigated harvest, as a share of what all its area would give with the full norm."""
+        return self._irrigated_less(self.basin.crops.yield_loss)
+
+    @cached_property
     def full(self) -> Flags:
         """[crop, year]. A crop that is not grown lacks nothing."""
-        full = self.fraction >= FULL
+        full = self.watered >= FULL
         full[self.crop_area <= 0] = True
         return full
 
     @cached_property
+    def town_full(self) -> Flags:
+        """[town, year]"""
+        return np.asarray((self.operations.short <= (1 - FULL) * self.basin.towns.need[:, :, None]).all(axis=1))
+
+    @cached_property
     def need(self) -> Floats:
-        """What each district must have delivered: [district, period, year]."""
+        """What each user has delivered: [user, period, year]."""
         basin, water = self.basin, self.factor(self.basin.kinds.water)
         per_fraction = basin.delivery * self.crop_area[:, None] * (water if water.shape[1] == 1 else 1)
         fraction = self.fraction if water.shape[1] == 1 else self.fraction * water
-        need = np.empty((len(self.area), len(basin.periods), fraction.shape[1]))
+        need = np.empty((len(basin.users.names), len(basin.periods), fraction.shape[1]))
         for district, crops in enumerate(basin.crops.by_district):
             np.matmul(per_fraction[crops].T, fraction[crops], out=need[district])
+        for crop, withheld in zip(basin.crops.with_deficit, self.operations.withheld, strict=True):
+            need[basin.crops.district[crop]] -= withheld * np.outer(
+                basin.delivery[crop] * self.crop_area[crop], water[crop]
+            )
+        need[basin.towns.user] = basin.towns.need[:, :, None] - self.operations.short
         return need
 
     @cached_property
     def arriving(self) -> Floats:
-        """[canal, period, year]"""
-        return self.sent * (1 - self.basin.canals.loss[:, None, None])
+        """[route, period, year]"""
+        return self.sent * (1 - self.basin.routes.loss[:, None, None])
 
     @cached_property
     def drawn(self) -> Floats:
-        """What each district takes from its own river: [district, period, year]."""
-        canals = self.basin.canals
-        return (
-            self.need - _gathered(self.arriving, canals.to_district, len(self.area))
-            if (canals.to_district != NONE).any()
-            else self.need
-        )
+        """What each user takes from its own river: [user, period, year]."""
+        to_user = self.basin.routes.to_user
+        return self.need - gathered(self.arriving, to_user, len(self.need)) if (to_user != NONE).any() else self.need
 
     @cached_property
     def withdrawal(self) -> Floats:
-        """What districts and canals take from each river: [river, period, year]."""
-        count = len(self.basin.rivers.names)
-        return _gathered(self.drawn, self.basin.districts.river, count) + _gathered(
-            self.sent, self.basin.canals.source, count
-        )
+        """What users and canals take from each river: [river, period, year]."""
+        basin, count = self.basin, len(self.basin.rivers.names)
+        return gathered(self.drawn, basin.users.river, count) + gathered(self.sent, basin.routes.from_river, count)
+
+    @cached_property
+    def returns(self) -> tuple[Floats, Floats]:
+        """[river, period, year]: what comes back above its intakes, from users elsewhere; and below, from its own."""
+        users, count = self.basin.users, len(self.basin.rivers.names)
+        back, is_own = self.need * users.return_share[:, None, None], users.returns_to == users.river
+        above, below = np.where(is_own, NONE, users.returns_to), np.where(is_own, users.returns_to, NONE)
+        return gathered(back, above, count), gathered(back, below, count)
+
+    @cached_property
+    def evaporation(self) -> Floats:
+        """[reservoir, period, year]"""
+        storage = self.operations.storage
+        return self.basin.reservoirs.evaporation[:, :, None] * (storage[:, :-1] + storage[:, 1:]) / 2
+
+    @cached_property
+    def taken_in(self) -> Floats:
+        """What each reservoir takes in, less what it lets out: [reservoir, period, year]."""
+        return np.diff(self.operations.storage, axis=1) + self.evaporation
 
     @cached_property
     def spare(self) -> Floats:
-        """Each river's outflow above its reserve: [river, period, year]."""
-        basin, count = self.basin, len(self.basin.rivers.names)
-        gained = _gathered(self.arriving, basin.canals.to_river, count) - self.withdrawal
-        if basin.districts.return_share.any():
-            gained += _gathered(
-                self.need * basin.districts.return_share[:, None, None], basin.districts.returns_to, count
-            )
-        return basin.years.available.transpose(1, 2, 0) + np.tensordot(basin.rivers.passes.T, gained, 1)
+        """Each river's flow above its reserve, below its intakes and before its own returns: [river, period, year]."""
+        basin, rivers, count = self.basin, self.basin.rivers, len(self.basin.rivers.names)
+        gained = gathered(self.arriving, basin.routes.to_river, count) - self.withdrawal
+        if basin.users.return_share.any():
+            above, below = self.returns
+            gained += above + gathered(below * (1 - rivers.loss[:, None, None]), rivers.flows_into, count)
+        if basin.reservoirs.names:
+            gained -= gathered(self.taken_in, basin.reservoirs.river, count)
+        return basin.years.available.transpose(1, 2, 0) + np.tensordot(rivers.passes.T, gained, 1)
+
+    @cached_property
+    def yields(self) -> tuple[Floats, Floats]:
+        """What a unit of area yields, with the full norm and rain-fed: [crop, year or 1]."""
+        crops, kinds = self.basin.crops, self.basin.kinds
+        return (
+            crops.irrigated_yield[:, None] * self.factor(kinds.irrigated_yield),
+            crops.rainfed_yield[:, None] * self.factor(kinds.rainfed_yield),
+        )
+
+    @cached_property
+    def revenues(self) -> tuple[Floats, Floats]:
+        """What those yields sell for: [crop, year or 1]."""
+        crops, kinds = self.basin.crops, self.basin.kinds
+        return (
+            crops.irrigated_revenue[:, None] * self.factor(kinds.irrigated_yield * kinds.price),
+            crops.rainfed_revenue[:, None] * self.factor(kinds.rainfed_yield * kinds.price),
+        )
 
     def production(self, demands: Demands) -> Floats:
         """[demand, year]"""
-        crops, kinds = self.basin.crops, self.basin.kinds
-        irrigated = crops.irrigated_yield[:, None] * self.factor(kinds.irrigated_yield)
-        return self._total(demands.counts, irrigated, crops.rainfed_yield[:, None] * self.factor(kinds.rainfed_yield))
+        return self._total(demands.counts, *self.yields)
 
-    @cached_property
-    def nets(self) -> tuple[Floats, Floats]:
-        """What a unit of area nets, irrigated and rain-fed: [crop, year or 1]."""
-        crops, kinds = self.basin.crops, self.basin.kinds
-        price = self.factor(kinds.price)
-        return (
-            crops.irrigated_revenue[:, None] * self.factor(kinds.irrigated_yield) * price
-            - crops.irrigated_cost[:, None],
-            crops.rainfed_revenue[:, None] * self.factor(kinds.rainfed_yield) * price - crops.rainfed_cost[:, None],
-        )
+    def crop_income(self, counts: Floats) -> Floats:
+        """[row, year]: revenue less the costs of growing, of the crops that each row of `counts` marks."""
+        crops = self.basin.crops
+        return self._total(counts, *self.revenues, (crops.irrigated_cost[:, None], crops.rainfed_cost[:, None]))
+
+    def mean_yields(self, weights: Floats) -> Floats:
+        """[crop, column]: the yield of a unit of each crop's area, added up over the years by `weights[year]`."""
+        irrigated, rainfed = self.yields
+        if irrigated.shape[1] > 1:
+            return np.asarray((irrigated * self.harvested + rainfed * (1 - self.fraction)) @ weights)
+        share = self.fraction @ weights
+        harvest = share if self.harvested is self.fraction else self.harvested @ weights
+        return np.asarray(irrigated * harvest + rainfed * (weights.sum(axis=0) - share))
 
     @cached_property
     def excess(self) -> Floats:
@@ -106,15 +169,16 @@ class Accounts:
 
     @cached_property
     def income_parts(self) -> Floats:
-        """[part, year]: the crops' net income, less water and canal costs, demand costs and fixed costs."""
+        """[part, year], in the order of `INCOME_PARTS`. All but the first are costs, and so negative."""
         basin, demands = self.basin, self.basin.yearly_demands
-        parts = np.empty((4, self.fraction.shape[1]))
-        parts[0] = self._total(np.ones((1, len(self.crop_area))), *self.nets)[0]
-        parts[1] = -basin.districts.water_cost @ self.drawn.sum(axis=1) - basin.canals.cost @ self.sent.sum(axis=1)
+        parts = np.empty((len(INCOME_PARTS), self.fraction.shape[1]))
+        parts[0] = self.crop_income(np.ones((1, len(self.crop_area))))[0]
+        parts[1] = -basin.users.water_cost @ self.drawn.sum(axis=1) - basin.routes.cost @ self.sent.sum(axis=1)
         parts[2] = demands.shortage_cost @ np.minimum(self.excess, 0) - demands.surplus_cost @ np.maximum(
             self.excess, 0
         )
         parts[3] = -self.fixed_costs
+        parts[4] = -basin.towns.shortage_cost @ self.operations.short.sum(axis=1)
         return parts
 
     @property
@@ -125,17 +189,32 @@ class Accounts:
     @property
     def penalty(self) -> Floats:
         """What the solvers charge for broken promises."""
-        penalty = self.factor(self.basin.kinds.penalty)
-        return np.asarray(self._total(np.ones((1, len(penalty))), 0 * penalty, penalty)[0])
+        if not self.basin.kinds.penalty.any():
+            return np.zeros(self.fraction.shape[1])
+        return np.asarray(self.crop_area @ (self.factor(self.basin.kinds.penalty) * (1 - self.watered)))
 
-    def _total(self, counts: Floats, irrigated: Floats, rainfed: Floats) -> Floats:
-        """Σ counts × [y × irrigated + (A − y) × rain-fed], over crops."""
-        weights = counts * self.crop_area
+    def _irrigated_less(self, weights: Floats) -> Floats:
+        """The irrigated fraction, less what is withheld in each period times `weights[crop, period]`."""
+        crops = self.basin.crops.with_deficit
+        if not len(crops):
+            return self.fraction
+        less = self.fraction.copy()
+        less[crops] -= np.einsum("cp,cpy->cy", weights[crops], self.operations.withheld)
+        return less
+
+    def _total(
+        self, counts: Floats, irrigated: Floats, rainfed: Floats, costs: tuple[Floats, Floats] | None = None
+    ) -> Floats:
+        """Σ counts × [y × irrigated + (A − y) × rain-fed] over crops, less what deficits lose and any `costs`."""
+        weights, crops = counts * self.crop_area, self.basin.crops.with_deficit
+        lost = weights[:, crops] @ (irrigated[crops] * (self.fraction[crops] - self.harvested[crops]))
+        if costs:
+            irrigated, rainfed = irrigated - costs[0], rainfed - costs[1]
         if irrigated.shape[1] == 1:
-            return (weights * (irrigated - rainfed)[:, 0]) @ self.fraction + weights @ rainfed
-        return weights @ (self.fraction * (irrigated - rainfed) + rainfed)
+            return np.asarray((weights * (irrigated - rainfed)[:, 0]) @ self.fraction + weights @ rainfed - lost)
+        return np.asarray(weights @ (self.fraction * (irrigated - rainfed) + rainfed) - lost)
 
 
-def _gathered(amounts: Floats, places: Indices, count: int) -> Floats:
+def gathered(amounts: Floats, places: Indices, count: int) -> Floats:
     """Add up the first axis by place, leaving out what has none."""
     return np.tensordot((places == np.arange(count)[:, None]).astype(float), amounts, 1)

@@ -1,7 +1,7 @@
 """The basin: a study as arrays, in an order and in units that do not depend on how it was written.
 
-Rivers, districts, crops and canals are sorted by name, and years from dry to wet. Every amount is a
-multiple of the basin's `scales`. Only the periods in which some crop needs water are kept.
+Its parts are sorted by name, and its years from dry to wet. Every amount is a multiple of the basin's `scales`.
+Without a reservoir, only the periods in which some crop or town needs water are kept.
 """
 
 from dataclasses import dataclass, replace
@@ -10,10 +10,8 @@ from typing import Self
 
 import numpy as np
 
-from doab.arrays import Flags, Floats, Indices
-
-NONE = -1
-"""The index of a river, district or demand where there is none."""
+from doab.arrays import Floats, Indices
+from doab.model.parts import Crops, Demands, Districts, Reservoirs, Rivers, Routes, Targets, Towns, Users, Works
 
 
 @dataclass(frozen=True)
@@ -24,120 +22,6 @@ class Scales:
     volume: float
     flow: float
     money: float
-
-
-@dataclass(frozen=True, eq=False)
-class Rivers:
-    names: tuple[str, ...]
-    flows_into: Indices
-
-    @cached_property
-    def passes(self) -> Floats:
-        """`passes[a, b]` is 1 where water left in river a passes the end of river b, itself included."""
-        passes = np.zeros((len(self.names), len(self.names)))
-        for start in range(len(self.names)):
-            river = start
-            while river != NONE:
-                passes[start, river] = 1
-                river = int(self.flows_into[river])
-        return passes
-
-
-@dataclass(frozen=True, eq=False)
-class Districts:
-    """`area_cost` is all that a unit of area costs a year; `typical_area` is a guess at its size."""
-
-    names: tuple[str, ...]
-    river: Indices
-    returns_to: Indices
-    return_share: Floats
-    efficiency: Floats
-    intensity: Floats
-    min_area: Floats
-    max_area: Floats
-    typical_area: Floats
-    area_cost: Floats
-    water_cost: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Crops:
-    """One entry for each crop in each district. `share` is NaN where the plan chooses it.
-
-    `water[crop, period]` is the norm at the field. Yields stay in the study's units.
-    """
-
-    names: tuple[str, ...]
-    district: Indices
-    share: Floats
-    min_share: Floats
-    max_share: Floats
-    water: Floats
-    irrigated_yield: Floats
-    rainfed_yield: Floats
-    irrigated_revenue: Floats
-    rainfed_revenue: Floats
-    irrigated_cost: Floats
-    rainfed_cost: Floats
-
-    @cached_property
-    def by_district(self) -> list[slice]:
-        """Each district's crops, which stand together."""
-        ends = np.cumsum(np.bincount(self.district)).tolist()
-        return [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
-
-
-@dataclass(frozen=True, eq=False)
-class Canals:
-    """Each leads to a river or to a district. `capacity` is what exists, and may be infinite."""
-
-    names: tuple[str, ...]
-    source: Indices
-    to_river: Indices
-    to_district: Indices
-    cost: Floats
-    loss: Floats
-    capacity: Floats
-    sized: Flags
-    min_added: Floats
-    max_added: Floats
-    capacity_cost: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Demands:
-    """`counts[demand, crop]` turns area times yield into the demand's own model unit, `scale`."""
-
-    names: tuple[str, ...]
-    counts: Floats
-    scale: Floats
-    quantity: Floats
-    surplus_cost: Floats
-    shortage_cost: Floats
-
-    def __len__(self) -> int:
-        return len(self.names)
-
-    def select(self, kept: Flags) -> "Demands":
-        names = tuple(name for name, keep in zip(self.names, kept, strict=True) if keep)
-        arrays = (self.counts, self.scale, self.quantity, self.surplus_cost, self.shortage_cost)
-        return Demands(names, *(array[kept] for array in arrays))
-
-
-@dataclass(frozen=True, eq=False)
-class Targets:
-    """`covers[target, crop]` marks the crops that must be full together. A name is (district, crop)."""
-
-    names: tuple[tuple[str, str | None], ...]
-    covers: Flags
-    reliability: Floats
-
-    def __len__(self) -> int:
-        return len(self.names)
-
-    def select(self, kept: Flags) -> "Targets":
-        names = tuple(name for name, keep in zip(self.names, kept, strict=True) if keep)
-        return Targets(names, self.covers[kept], self.reliability[kept])
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,6 +68,14 @@ class Years:
     def __len__(self) -> int:
         return len(self.probability)
 
+    @cached_property
+    def previous(self) -> Indices:
+        """The year before each in the record. The first follows the last."""
+        in_order = np.argsort(self.scenario)
+        previous = np.empty_like(in_order)
+        previous[in_order] = np.roll(in_order, 1)
+        return previous
+
     def select(self, years: Indices | slice) -> "Years":
         """These years alone, with their probabilities as they are."""
         return Years(
@@ -198,15 +90,19 @@ class Years:
 
 @dataclass(frozen=True, eq=False)
 class Basin:
-    """`period_length` turns a capacity into the volume of each period."""
+    """`period_length` turns a flow into the volume of each period."""
 
     scales: Scales
     periods: tuple[str, ...]
     period_length: Floats
     rivers: Rivers
+    users: Users
     districts: Districts
+    towns: Towns
     crops: Crops
-    canals: Canals
+    works: Works
+    routes: Routes
+    reservoirs: Reservoirs
     mean_demands: Demands
     yearly_demands: Demands
     targets: Targets
@@ -214,6 +110,16 @@ class Basin:
     years: Years
     risk_tail: float
     risk_weight: float
+
+    @property
+    def carries_over(self) -> bool:
+        """Whether storage ties the years together. They can then be neither sampled nor reordered."""
+        return bool(len(self.reservoirs.carrying))
+
+    @cached_property
+    def capacity_scale(self) -> Floats:
+        """The size of one model unit of each works' capacity, in the study's units."""
+        return np.where(self.works.stores, self.scales.volume, self.scales.flow)
 
     @cached_property
     def delivery(self) -> Floats:

@@ -1,27 +1,18 @@
 """The targets as a mixed-integer programme: the whole programme, and a yes or no for each year and target."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from doab.arrays import Floats, Indices
-from doab.model.whole import Whole, sparse_matrix
-
-if TYPE_CHECKING:
-    from scipy.sparse import csc_array
+from doab.model.rows.deficits import served
+from doab.model.whole import Linear, Whole, sparse_matrix
 
 
 @dataclass(frozen=True, eq=False)
-class WithFailures:
+class WithFailures(Linear):
     """`fails[year, target]` are the columns that are 1 where a target's crops may go short."""
 
-    gain: Floats
-    lower: Floats
-    upper: Floats
-    matrix: "csc_array[np.float64]"
-    row_lower: Floats
-    row_upper: Floats
     fails: Indices
 
 
@@ -32,7 +23,7 @@ def covered_areas(whole: Whole) -> Floats:
 
 
 def with_failures(whole: Whole, most_short: Floats, most_served: Floats | None = None) -> WithFailures:
-    """Σ (A − y) ≤ most_short[year, target] × fails, over the target's crops; and E[fails] ≤ 1 − reliability.
+    """Σ (A − the area served in full) ≤ most_short[year, target] × fails, and E[fails] ≤ 1 − reliability.
 
     With `most_served[year, target]`, the most area that a year's water can serve, also
     Σ A ≤ most_served + (most_short − most_served) × fails. That is implied, but only where fails is whole.
@@ -42,21 +33,21 @@ def with_failures(whole: Whole, most_short: Floats, most_served: Floats | None =
     row = np.arange(years * targets).reshape(years, targets)
     fails, areas = width + row, covered_areas(whole)
     target, place = np.nonzero(areas)
-    of_target, crop = np.nonzero(basin.targets.covers)
+    full = served(basin, variables).gathered(basin.targets.covers.T[variables.lead].astype(float))
     entries = [
         (row[:, target], place, areas[target, place]),
-        (row[:, of_target], whole.columns(variables.claim_of[crop]), -1.0),
+        (row[:, full.rows], whole.columns(full.columns), -full.values),
         (row, fails, -most_short),
         (row.size + np.arange(targets), fails, years * basin.years.probability[:, None]),
     ]
     limits = [np.zeros(row.size), years * (_most_failures(basin.years.probability, basin.targets.reliability))]
     if most_served is not None:
-        served = np.minimum(most_served, most_short)
+        reach = np.minimum(most_served, most_short)
         entries += [
             (row.size + targets + row[:, target], place, areas[target, place]),
-            (row.size + targets + row, fails, served - most_short),
+            (row.size + targets + row, fails, reach - most_short),
         ]
-        limits.append(served.ravel())
+        limits.append(reach.ravel())
     limit, above = np.concatenate(limits), whole.matrix.tocoo()
     below = [(len(whole.row_lower) + rows, columns, values) for rows, columns, values in entries]
     matrix = sparse_matrix(
@@ -69,6 +60,7 @@ def with_failures(whole: Whole, most_short: Floats, most_served: Floats | None =
         matrix=matrix,
         row_lower=np.append(whole.row_lower, np.full(len(limit), -np.inf)),
         row_upper=np.append(whole.row_upper, limit),
+        integers=np.append(whole.integers, fails),
         fails=fails,
     )
 

@@ -9,62 +9,83 @@ from functools import cached_property
 import numpy as np
 
 from doab.arrays import Floats, Indices
-from doab.errors import InputError
 from doab.model.basin import Basin
-from doab.model.income import broken_promises, income, with_risk
-from doab.model.land import land_rows
-from doab.model.production import production, yearly_demand_rows
+from doab.model.handover import handover_rows
+from doab.model.rows.deficits import deficit_rows
+from doab.model.rows.income import broken_promises, income, with_risk
+from doab.model.rows.land import choice_rows, design_rows
+from doab.model.rows.production import production, yearly_demand_rows
+from doab.model.rows.water import Water
 from doab.model.terms import Rows, Terms, factor_table
 from doab.model.variables import Variables
-from doab.model.water import district_rows, river_rows
-from doab.study.checks import limits
 
 
 class Programme:
-    """Maximise E[objective], with `rows` in each year, `land` once, and E[production] ≥ the mean demands.
+    """Maximise E[objective], with `rows` in each year, `design_rows` once, and E[production] ≥ the mean demands.
 
-    Without `risk` the objective is the plain income whatever the basin's risk weight. Without `merge`
-    every crop keeps a variable of its own.
+    Without `risk` the objective is the plain income whatever the basin's risk weight. Without `merge` every crop
+    keeps a variable of its own. The first `water_rows` are the rivers'.
+
+    Where reservoirs carry water over, nothing in `rows` says what a year starts with, unless the years are to be
+    solved `apart`: the last `handover_rows` then fix that.
     """
 
-    def __init__(self, basin: Basin, *, risk: bool = True, merge: bool = True) -> None:
+    def __init__(self, basin: Basin, *, risk: bool = True, merge: bool = True, apart: bool = False) -> None:
         self.basin = basin
-        self.risk = risk and basin.risk_weight > 0
-        self.variables = variables = Variables(basin, risk=self.risk, merge=merge)
+        self.risk, apart = risk and basin.risk_weight > 0, apart and basin.carries_over
+        self.variables = variables = Variables(basin, risk=self.risk, merge=merge, apart=apart)
         self.design = variables.design
-        parts = [river_rows(basin, variables), district_rows(basin, variables), yearly_demand_rows(basin, variables)]
-        objective = income(basin, variables)
+        self.production = production(basin, variables, basin.mean_demands)
+        water = Water(basin, variables)
+        parts = [
+            water.river_rows(),
+            water.supply_rows(),
+            water.pond_rows(),
+            water.licence_rows(),
+            deficit_rows(basin, variables),
+            yearly_demand_rows(basin, variables),
+        ]
+        objective = income(basin, variables, water)
         if self.risk:
             objective, tail_row = with_risk(basin, variables, objective)
             parts.append(tail_row)
+        if apart:
+            parts.append(handover_rows(basin, variables, self.production))
         self.objective = Terms.join(objective, broken_promises(basin, variables))
         self.rows = Rows.stack(*parts)
-        self.water_rows = len(parts[0])
-        self.production = production(basin, variables, basin.mean_demands)
-        cells = self.shape[1] * (self.shape[0] * len(basin.kinds) + self.design.size)
-        if faults := list(limits.size_faults("study", "cells in the model of a year", cells, limits.YEAR_CELLS)):
-            raise InputError(faults)
+        self.water_rows, self.handover_rows = len(parts[0]), len(parts[-1]) if apart else 0
+        # What the search for a design puts a price on: the crops in mean demand, or what handovers miss.
+        self.priced = Terms.of(0, variables.missed, -1.0) if apart else self.production
+        self.priced_rows = 1 if apart else len(basin.mean_demands)
 
     @cached_property
-    def land(self) -> Rows:
-        return land_rows(self.basin, self.design)
+    def design_rows(self) -> Rows:
+        return Rows.stack(design_rows(self.basin, self.design), choice_rows(self.design))
 
     @property
     def shape(self) -> tuple[int, int]:
         """The shape of a year's `tableau`."""
-        return len(self.rows) + 1 + len(self.basin.mean_demands), self.variables.size + self.design.size
+        return len(self.rows) + 1 + self.priced_rows, self.variables.size + self.design.size
 
     def tableau(self, kinds: Indices) -> Floats:
-        """[kind, row, column]: the year's rows, then its objective, then its production by mean demand."""
-        return self._all_terms.dense(factor_table(self.basin.kinds.select(kinds)), self.shape)
+        """[kind, row, column]: the year's rows, then its objective, then what is `priced`."""
+        return self.all_terms.dense(factor_table(self.basin.kinds.select(kinds)), self.shape)
 
-    def limits(self, available: Floats) -> Floats:
-        """[year, row]: the right-hand sides in years with this much water."""
+    def limits(self, available: Floats, handovers: Floats | None = None) -> Floats:
+        """[year, row]: the right-hand sides in years with this much water, and these `handovers[year, row]`."""
         sides = np.tile(self.rows.limit, (len(available), 1))
-        sides[:, : self.water_rows] = available.reshape(len(available), -1)
+        sides[:, : self.water_rows] += available.reshape(len(available), -1)
+        if handovers is not None:
+            sides[:, len(self.rows) - self.handover_rows :] = handovers
         return sides
 
+    def outer_prices(self, prices: Floats) -> Floats:
+        """From `prices[year, row]`, those of what comes from outside a year: its natural flow, then its handover."""
+        flow = prices[:, : self.water_rows] * self.basin.years.usable.reshape(len(prices), -1)
+        return np.hstack([flow, prices[:, len(self.rows) - self.handover_rows :]])
+
     @cached_property
-    def _all_terms(self) -> Terms:
+    def all_terms(self) -> Terms:
+        """The entries of the `tableau`."""
         count = len(self.rows)
-        return Terms.join(self.rows.terms, self.objective.below(count), self.production.below(count + 1))
+        return Terms.join(self.rows.terms, self.objective.below(count), self.priced.below(count + 1))

@@ -73,6 +73,29 @@ class Terms:
         """The same terms, that many rows further down."""
         return replace(self, rows=self.rows + rows)
 
+    def select(self, kept: Flags) -> "Terms":
+        return Terms(self.rows[kept], self.columns[kept], self.values[kept], self.factors[kept])
+
+    def in_the_year(self, periods: int) -> "Terms":
+        """Rows in the order [owner, period], added up to one row for each owner."""
+        return replace(self, rows=self.rows // periods)
+
+    def gathered(self, weights: Floats, periods: int = 1) -> "Terms":
+        """New rows, each a weighted sum of these: `weights[old, new]`.
+
+        With `periods`, rows stand in the order [old, period] and come out in the order [new, period].
+        """
+        if not weights.size or not len(self.rows):
+            return NO_TERMS
+        old, period = np.divmod(self.rows, periods)
+        source, new = np.nonzero(weights)
+        # Each entry is repeated once for every new row that its old row has a part in.
+        counts = np.bincount(source, minlength=len(weights))
+        entry = np.repeat(np.arange(len(old)), counts[old])
+        link = (np.cumsum(counts) - counts)[old[entry]] + np.arange(len(entry)) - np.searchsorted(entry, entry)
+        values = self.values[entry] * weights[source, new][link]
+        return Terms(new[link] * periods + period[entry], self.columns[entry], values, self.factors[entry])
+
     def coefficients(self, table: Floats) -> Floats:
         """[kind, entry], given the `factor_table` of those kinds."""
         return table[:, self.factors] * self.values
@@ -83,6 +106,9 @@ class Terms:
         places = np.arange(len(table))[:, None] * size + (self.rows * shape[1] + self.columns)
         sums = np.bincount(places.ravel(), self.coefficients(table).ravel(), len(table) * size)
         return sums.astype(float, copy=False).reshape(len(table), *shape)
+
+
+NO_TERMS = Terms.of([], [], [])
 
 
 @dataclass(frozen=True, eq=False)

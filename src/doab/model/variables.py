@@ -1,146 +1,144 @@
-"""The programme's variables and their bounds: a year's operations, and then the design."""
-
-from functools import cached_property
+"""The variables of one year's operations, and their bounds."""
 
 import numpy as np
 
 from doab.arrays import Floats, Indices
 from doab.model.basin import Basin
+from doab.model.design import Design, crop_name, places
+from doab.model.operations import Operations
 from doab.model.terms import Name
-
-
-class Design:
-    """Where each decision that is made once sits in a design vector.
-
-    The districts' areas come first; then the areas of crops whose share the plan chooses, the added
-    capacities and, with a risk weight, the income that parts the bad years from the rest. A crop of
-    fixed share has no variable of its own: the area of any crop is `share * design[land]`.
-    """
-
-    def __init__(self, basin: Basin) -> None:
-        districts, crops, canals = basin.districts, basin.crops, basin.canals
-        self._basin = basin
-        self.chosen: Indices = np.flatnonzero(np.isnan(crops.share))
-        self.sized: Indices = np.flatnonzero(canals.sized)
-        counts = [len(districts.names), len(self.chosen), len(self.sized), int(basin.risk_weight > 0)]
-        self.size = sum(counts)
-        self.area, self.crop_area, self.added, self.threshold = _places(counts)
-        self.land = crops.district.copy()
-        self.land[self.chosen] = self.crop_area
-        self.share: Floats = np.where(np.isnan(crops.share), 1.0, crops.share)
-
-        self.lower, self.upper = np.zeros(self.size), np.full(self.size, np.inf)
-        self.lower[self.area], self.upper[self.area] = districts.min_area, districts.max_area
-        self.lower[self.added] = canals.min_added[self.sized]
-        self.upper[self.added] = canals.max_added[self.sized]
-        self.lower[self.threshold] = -np.inf
-        # The rows on land already bound a crop's area. Saying so again, loosely, keeps every bound finite.
-        self.upper[self.crop_area] = (1.001 * districts.max_area * districts.intensity)[crops.district[self.chosen]]
-
-        self.typical = np.ones(self.size)
-        self.typical[self.area] = districts.typical_area
-        self.typical[self.crop_area] = districts.typical_area[crops.district[self.chosen]]
-        self.typical[self.threshold] = districts.typical_area.sum() / 2
-
-    def crop_areas(self, design: Floats) -> Floats:
-        return self.share * design[self.land]
-
-    def capacities(self, design: Floats) -> Floats:
-        """Each canal's capacity in all."""
-        capacity = self._basin.canals.capacity.copy()
-        capacity[self.sized] += design[self.added]
-        return capacity
-
-    @property
-    def names(self) -> list[Name]:
-        basin = self._basin
-        return [
-            *(("area", name) for name in basin.districts.names),
-            *(("crop_area", *crop_name(basin, crop)) for crop in self.chosen),
-            *(("added_capacity", basin.canals.names[canal]) for canal in self.sized),
-            *(("tail_income",) for _ in self.threshold),
-        ]
 
 
 class Variables:
     """The columns of one year: its `size` operations, followed by the design.
 
-    Crops that differ in nothing but area are one *claim*, and share one variable. That keeps the
-    programme small, and serves them in equal fractions with no further work.
+    | part                    | shape                      | meaning                                          |
+    |-------------------------|----------------------------|--------------------------------------------------|
+    | irrigated               | [claim]                    | y, the area irrigated                            |
+    | withheld                | [entry]                    | w, for `withheld_claim` in `withheld_period`     |
+    | sent                    | [route, period]            | the volume sent by a canal or pumped by a well   |
+    | short                   | [town, period]             | the volume that a town is not supplied           |
+    | stored                  | [reservoir, period]        | the storage at the period's end                  |
+    | start                   | [reservoir that carries]   | the storage at the year's start                  |
+    | surplus, shortage       | [yearly demand]            | production above and below it                    |
+    | below_tail              | [1], with a risk row       | how far the income is below the bad years' limit |
+    | missed                  | see `model/handover.py`    | how far a year solved apart misses its handover  |
 
-    Every operation lies between 0 and `base + Σ grant × design[granted_by]`, where the sum is over
-    the entries of `granted` that name it.
+    Crops that differ in nothing but area are one *claim*, and share one variable. That keeps the programme small,
+    and serves them in equal fractions with no further work. `lead` is the first crop of each claim.
+
+    Every operation lies between 0 and `base + Σ grant × design[granted_by]`, where the sum is over the entries of
+    `granted` that name it.
     """
 
-    def __init__(self, basin: Basin, *, risk: bool, merge: bool) -> None:
+    def __init__(self, basin: Basin, *, risk: bool, merge: bool, apart: bool) -> None:
         self._basin = basin
         self.design = design = Design(basin)
         self.claim_of = _claims(basin) if merge else np.arange(len(basin.crops.names))
         self.lead: Indices = np.unique(self.claim_of, return_index=True)[1]
-        canals, periods, demands = len(basin.canals.names), len(basin.periods), len(basin.yearly_demands)
-        counts = [len(self.lead), canals * periods, demands, demands, int(risk)]
-        self.size = sum(counts)
-        self.irrigated, sent, self.surplus, self.shortage, self.below_tail = _places(counts)
-        self.sent = sent.reshape(canals, periods)
+        may_lack = (basin.crops.max_deficit[:, None] > 0) & (basin.crops.water > 0)
+        self.withheld_claim, self.withheld_period = np.nonzero(may_lack[self.lead])
+        self.withheld_crop: Indices = self.lead[self.withheld_claim]
 
+        periods, demands, reservoirs = len(basin.periods), len(basin.yearly_demands), basin.reservoirs
+        by_period = [len(part) * periods for part in (basin.routes, basin.towns.names, reservoirs.names)]
+        missed = 2 * len(reservoirs.carrying) + len(basin.mean_demands) if apart else 0
+        counts = [len(self.lead), len(self.withheld_claim), *by_period, len(reservoirs.carrying), demands, demands]
+        counts += [int(risk), missed]
+        self.size = sum(counts)
+        parts = places(counts)
+        self.irrigated, self.withheld = parts[:2]
+        self.sent, self.short, self.stored = (part.reshape(-1, periods) for part in parts[2:5])
+        self.start, self.surplus, self.shortage, self.below_tail, self.missed = parts[5:]
+
+        # What one unit of capacity allows: a flow for the period's length, or a volume in store.
+        columns = np.vstack([self.sent, self.stored])
+        works = np.append(basin.routes.works, reservoirs.works)
+        allows = np.where(basin.works.stores[works, None], 1.0, basin.period_length)
         self.base = np.full(self.size, np.inf)
         self.base[self.irrigated] = 0.0
-        self.base[self.sent] = basin.canals.capacity[:, None] * basin.period_length
-        self.granted = np.concatenate([self.claim_of, self.sent[design.sized].ravel()])
-        self.granted_by = np.concatenate([design.land, np.repeat(design.added, periods)])
-        self.grant = np.concatenate([design.share, np.tile(basin.period_length, len(design.sized))])
+        self.base[self.short] = basin.towns.need
+        self.base[columns] = basin.works.capacity[works, None] * allows
+        sized = basin.works.sized[works]
+        added = design.added[np.searchsorted(design.sized, works[sized])]
+        self.granted = np.concatenate([self.claim_of, columns[sized].ravel()])
+        self.granted_by = np.concatenate([design.land, np.repeat(added, periods)])
+        self.grant = np.concatenate([design.share, allows[sized].ravel()])
 
     def upper(self, design: Floats) -> Floats:
         """The most that each operation can be under this design."""
         return np.asarray(self.base + np.bincount(self.granted, self.grant * design[self.granted_by], self.size))
 
-    @cached_property
-    def grants(self) -> Floats:
-        """How `upper` changes with the design: [operation, design variable]."""
-        grants = np.zeros((self.size, self.design.size))
-        np.add.at(grants, (self.granted, self.granted_by), self.grant)
-        return grants
+    def design_slopes(self, rents: Floats) -> Floats:
+        """[row, design variable]: what more of each is worth, if more of each operation is worth `rents[row]`."""
+        size = self.design.size
+        cells = np.arange(len(rents))[:, None] * size + self.granted_by
+        slopes = np.bincount(cells.ravel(), (rents[:, self.granted] * self.grant).ravel(), len(rents) * size)
+        return slopes.astype(float, copy=False).reshape(len(rents), size)
 
     def once(self, places: Indices) -> Indices:
         """The columns of these design variables."""
         return self.size + places
 
+    def operations(self, values: Floats, upper: Floats) -> Operations:
+        """What `values[year, operation]` mean, under a design that allows `upper`."""
+        basin, values = self._basin, values.T
+        years, area = values.shape[1], np.where(upper[self.irrigated] > 0, upper[self.irrigated], np.inf)[:, None]
+        claims, row = np.unique(self.withheld_claim, return_inverse=True)
+        withheld = np.zeros((len(claims), len(basin.periods), years))
+        withheld[row, self.withheld_period] = values[self.withheld] / area[self.withheld_claim]
+        start = np.zeros((len(basin.reservoirs.names), 1, years))
+        start[basin.reservoirs.carrying, 0] = values[self.start]
+        return Operations(
+            fraction=(values[self.irrigated] / area)[self.claim_of],
+            withheld=withheld[np.searchsorted(claims, self.claim_of[basin.crops.with_deficit])],
+            sent=values[self.sent],
+            short=values[self.short],
+            storage=np.concatenate([start, values[self.stored]], axis=1),
+        )
+
     @property
     def names(self) -> list[Name]:
-        basin = self._basin
+        basin, routes = self._basin, self._basin.routes
+        verbs = [
+            "sent_back" if back else "pumped" if basin.works.kind[works] == "well" else "sent"
+            for works, back in zip(routes.works, routes.back, strict=True)
+        ]
+        by_period = [
+            *((verb, basin.works.names[works]) for verb, works in zip(verbs, routes.works, strict=True)),
+            *(("town_shortage", town) for town in basin.towns.names),
+            *(("storage", reservoir) for reservoir in basin.reservoirs.names),
+        ]
         return [
             *(("irrigated", *crop_name(basin, crop)) for crop in self.lead),
-            *(("sent", canal, period) for canal in basin.canals.names for period in basin.periods),
+            *(
+                ("withheld", *crop_name(basin, crop), basin.periods[period])
+                for crop, period in zip(self.withheld_crop, self.withheld_period, strict=True)
+            ),
+            *((*name, period) for name in by_period for period in basin.periods),
+            *(("first_storage", basin.reservoirs.names[reservoir]) for reservoir in basin.reservoirs.carrying),
             *((word, crop) for word in ("surplus", "shortage") for crop in basin.yearly_demands.names),
             *(("below_tail",) for _ in self.below_tail),
+            *(("missed", str(place)) for place in range(len(self.missed))),
         ]
-
-
-def crop_name(basin: Basin, crop: int | np.intp) -> tuple[str, str]:
-    """The district and the name of a crop."""
-    return basin.districts.names[basin.crops.district[crop]], basin.crops.names[crop]
-
-
-def _places(counts: list[int]) -> list[Indices]:
-    ends = np.cumsum(counts)
-    return [np.arange(end - count, end) for count, end in zip(counts, ends, strict=True)]
 
 
 def _claims(basin: Basin) -> Indices:
     """Number the crops, giving the same number to those that play the same part in every year."""
-    crops, districts, district = basin.crops, basin.districts, basin.crops.district
-    fed = np.zeros(len(districts.names) + 1, dtype=bool)
-    fed[basin.canals.to_district] = True
+    crops, users, district = basin.crops, basin.users, basin.crops.district
+    has_own_rows = np.isin(district, basin.routes.to_user) | np.isfinite(users.yearly_limit[district])
     traits = np.column_stack(
         [
-            districts.river[district],
-            districts.returns_to[district],
-            districts.return_share[district],
-            districts.efficiency[district],
-            districts.water_cost[district],
-            np.where(fed[district], district, -1),
+            users.river[district],
+            users.returns_to[district],
+            users.return_share[district],
+            users.water_cost[district],
+            basin.districts.efficiency[district],
+            np.where(has_own_rows, district, -1),
             np.where(basin.targets.covers.any(axis=0), np.arange(len(district)), -1),
             crops.water,
+            crops.max_deficit,
+            crops.yield_loss,
             crops.irrigated_yield,
             crops.rainfed_yield,
             crops.irrigated_revenue,

@@ -5,20 +5,24 @@ from dataclasses import replace
 import numpy as np
 
 from doab.arrays import Flags, Floats
-from doab.model.basin import Basin, Demands, Years
+from doab.model.basin import Basin, Years
+from doab.model.parts import Demands
 
 
 def with_design(basin: Basin, areas: Floats, crop_areas: Floats, capacity: Floats) -> Basin:
-    """Nothing is left to choose but the operations. Amounts are in the basin's order and units."""
-    of_district = areas[basin.crops.district]
+    """Nothing is left to choose but the operations. Amounts are in the basin's order and units.
+
+    A crop whose area is NaN keeps its share, or the bounds within which the plan chooses it.
+    """
+    works, of_district = basin.works, areas[basin.crops.district]
     share = np.divide(crop_areas, of_district, out=np.zeros(len(crop_areas)), where=of_district > 0)
-    existing = np.where(basin.canals.sized, np.minimum(basin.canals.capacity, capacity), capacity)
-    added = np.subtract(capacity, existing, out=np.zeros(len(capacity)), where=basin.canals.sized)
+    existing = np.where(works.sized, np.minimum(works.capacity, capacity), capacity)
+    added = np.subtract(capacity, existing, out=np.zeros(len(capacity)), where=works.sized)
     return replace(
         basin,
         districts=replace(basin.districts, min_area=areas, max_area=areas),
-        crops=replace(basin.crops, share=share),
-        canals=replace(basin.canals, capacity=existing, min_added=added, max_added=added),
+        crops=replace(basin.crops, share=np.where(np.isnan(crop_areas), basin.crops.share, share)),
+        works=replace(works, capacity=existing, min_added=added, max_added=added),
     )
 
 
@@ -33,7 +37,10 @@ def with_promises(basin: Basin, promised: Flags, penalty: float) -> Basin:
 
 
 def sampled(basin: Basin, most: int) -> Basin:
-    """At most so many years, spread evenly by probability from dry to wet."""
+    """At most so many years, spread evenly by probability from dry to wet.
+
+    Where reservoirs carry water over, a sample can be operated under a plan's handovers, but not solved.
+    """
     if len(basin.years) <= most:
         return basin
     places = np.searchsorted(np.cumsum(basin.years.probability), (np.arange(most) + 0.5) / most)
@@ -44,14 +51,17 @@ def sampled(basin: Basin, most: int) -> Basin:
 
 def without_money(basin: Basin) -> Basin:
     """Nothing earns or costs anything, so that all that is left to ask is what is possible."""
-    crops, districts, canals = (np.zeros(len(table.names)) for table in (basin.crops, basin.districts, basin.canals))
+    crops, districts, works = (np.zeros(len(table.names)) for table in (basin.crops, basin.districts, basin.works))
     return replace(
         basin,
         crops=replace(
             basin.crops, irrigated_revenue=crops, rainfed_revenue=crops, irrigated_cost=crops, rainfed_cost=crops
         ),
-        districts=replace(basin.districts, area_cost=districts, water_cost=districts),
-        canals=replace(basin.canals, cost=canals, capacity_cost=canals),
+        users=replace(basin.users, water_cost=0 * basin.users.water_cost),
+        districts=replace(basin.districts, area_cost=districts, extension_cost=districts, fixed_cost=districts),
+        towns=replace(basin.towns, shortage_cost=0 * basin.towns.shortage_cost),
+        works=replace(basin.works, capacity_cost=works, fixed_cost=works),
+        routes=replace(basin.routes, cost=0 * basin.routes.cost),
         kinds=replace(basin.kinds, price=np.ones_like(basin.kinds.price)),
         yearly_demands=_none_of(basin.yearly_demands),
         risk_weight=0.0,
@@ -70,20 +80,33 @@ def at_the_margin(basin: Basin) -> Basin:
     Flows, demands and whatever has a limit are negligible by then, and so are zero here. The study
     is unbounded exactly if this basin can earn anything.
     """
-    districts, canals, kinds = basin.districts, basin.canals, len(basin.kinds)
-    dry = np.zeros((kinds, *basin.years.available.shape[1:]))
+    districts, works, kinds = basin.districts, basin.works, len(basin.kinds)
+    dry, no_land = np.zeros((kinds, *basin.years.available.shape[1:])), np.zeros(len(districts.names))
     probability = np.bincount(basin.years.kind, basin.years.probability, kinds).astype(float)
+
+    def unlimited(limits: Floats) -> Floats:
+        return np.where(np.isinf(limits), np.inf, 0.0)
+
     return replace(
         without_requirements(basin),
+        users=replace(basin.users, yearly_limit=unlimited(basin.users.yearly_limit)),
         districts=replace(
-            districts, min_area=0 * districts.min_area, max_area=np.isinf(districts.max_area).astype(float)
+            districts,
+            min_area=no_land,
+            max_area=np.isinf(districts.max_area).astype(float),
+            existing_area=no_land,
+            fixed_cost=no_land,
         ),
-        canals=replace(
-            canals,
-            capacity=np.where(np.isinf(canals.capacity), np.inf, 0.0),
-            min_added=0 * canals.min_added,
-            max_added=np.where(np.isinf(canals.max_added), np.inf, 0.0),
+        towns=replace(basin.towns, need=0 * basin.towns.need),
+        works=replace(
+            works,
+            capacity=unlimited(works.capacity),
+            min_added=0 * works.min_added,
+            max_added=unlimited(works.max_added),
+            fixed_cost=0 * works.fixed_cost,
+            yearly_limit=unlimited(works.yearly_limit),
         ),
+        reservoirs=replace(basin.reservoirs, carry_over=np.zeros_like(basin.reservoirs.carry_over)),
         yearly_demands=replace(basin.yearly_demands, quantity=0 * basin.yearly_demands.quantity),
         years=Years(np.arange(kinds), probability, np.arange(kinds), np.zeros(kinds), dry, dry),
     )

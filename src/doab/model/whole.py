@@ -15,23 +15,32 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Whole:
+class Linear:
     """Maximise `gain` · x, with `row_lower` ≤ `matrix` x ≤ `row_upper` and `lower` ≤ x ≤ `upper`.
 
-    Columns are the design and then each year's operations. Rows are each year's block, and then
-    those on land and on mean demands. The objective is `weight` times the model's, so that one
-    year's coefficients stay near 1 however many years there are.
+    The columns `integers` must be whole numbers.
     """
 
-    programme: Programme
-    block: Rows
-    weight: float
     gain: Floats
     lower: Floats
     upper: Floats
     matrix: "csc_array[np.float64]"
     row_lower: Floats
     row_upper: Floats
+    integers: Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Whole(Linear):
+    """Columns are the design and then each year's operations. Its integers say which fixed costs are paid.
+
+    Rows are each year's `block`, and then those on the design, on carry-over and on mean demands. The objective is
+    `weight` times the model's, so that one year's coefficients stay near 1 however many years there are.
+    """
+
+    programme: Programme
+    block: Rows
+    weight: float
 
     def columns(self, operations: Indices) -> Indices:
         """[year, operation]: the columns of these operations."""
@@ -45,17 +54,23 @@ class Whole:
         return rows.reshape(available.shape)
 
     @property
+    def design_rows(self) -> Indices:
+        """Those of `choice_rows` come last, one for each of the `integers`."""
+        return len(self.programme.basin.years) * len(self.block) + np.arange(len(self.programme.design_rows))
+
+    @property
     def mean_demand_rows(self) -> Indices:
         return np.arange(len(self.row_lower) - len(self.programme.basin.mean_demands), len(self.row_lower))
 
     def names(self, years: list[str]) -> tuple[list[Name], list[Name]]:
         """The names of the columns and of the rows, given those of the basin's years."""
-        programme = self.programme
+        programme, reservoirs = self.programme, self.programme.basin.reservoirs
         operations = programme.variables.names
         columns = [*programme.design.names, *((*name, year) for year in years for name in operations)]
         rows = [
             *((*name, year) for year in years for name in self.block.names),
-            *programme.land.names,
+            *programme.design_rows.names,
+            *(("carry_over", reservoirs.names[each], year) for year in years for each in reservoirs.carrying),
             *(("mean_demand", crop) for crop in programme.basin.mean_demands.names),
         ]
         return columns, rows
@@ -68,13 +83,17 @@ def whole_size(programme: Programme) -> int:
 
 
 def whole_programme(programme: Programme) -> Whole:
-    basin, design, variables, land = programme.basin, programme.design, programme.variables, programme.land
+    basin, design, variables, land = programme.basin, programme.design, programme.variables, programme.design_rows
     years, demands = basin.years, basin.mean_demands
     count, table = len(years), factor_table(basin.kinds)
     granted = _grant_rows(programme)
     block = Rows.stack(programme.rows, granted)
     width, land_start = design.size + count * variables.size, count * len(block)
-    demand_start = land_start + len(land)
+    # Each year starts with what the one before it left.
+    starts = _columns(programme, variables.start)
+    ends = _columns(programme, variables.stored[basin.reservoirs.carrying, -1])[years.previous]
+    carry_rows = land_start + len(land) + np.arange(starts.size).reshape(starts.shape)
+    demand_start = land_start + len(land) + starts.size
 
     def in_every_year(terms: Terms) -> tuple[Indices, Floats]:
         return _columns(programme, terms.columns), terms.coefficients(table)[years.kind]
@@ -87,19 +106,22 @@ def whole_programme(programme: Programme) -> Whole:
     entries = [
         (np.arange(count)[:, None] * len(block) + block.terms.rows, *in_every_year(block.terms)),
         (land_start + land.terms.rows, land.terms.columns, land.terms.values),
+        (carry_rows, starts, 1.0),
+        (carry_rows, ends, -1.0),
         (demand_start + programme.production.rows, columns, weights * values),
     ]
     matrix = sparse_matrix(entries, (demand_start + len(demands), width))
 
     limits = np.hstack([programme.limits(years.available), np.tile(granted.limit, (count, 1))])
-    limit = np.concatenate([limits.ravel(), land.limit])
-    equal = np.concatenate([np.tile(block.equal, count), land.equal])
+    limit = np.concatenate([limits.ravel(), land.limit, np.zeros(starts.size)])
+    equal = np.concatenate([np.tile(block.equal, count), land.equal, np.ones(starts.size, dtype=bool)])
     own_upper = variables.base.copy()
     own_upper[variables.granted] = np.inf
     return Whole(
         programme=programme,
         block=block,
         weight=count,
+        integers=design.built[design.lower[design.built] < design.upper[design.built]],
         gain=gain,
         lower=np.concatenate([design.lower, np.zeros(count * variables.size)]),
         upper=np.concatenate([design.upper, np.tile(own_upper, count)]),
@@ -127,7 +149,7 @@ def _columns(programme: Programme, columns: Indices) -> Indices:
 
 
 def _grant_rows(programme: Programme) -> Rows:
-    """y ≤ A and sent ≤ capacity: bounds in a year taken alone, but rows where the design is open."""
+    """y ≤ A, and sent or stored ≤ capacity: bounds in a year taken alone, but rows where the design is open."""
     variables = programme.variables
     operations, row = np.unique(variables.granted, return_inverse=True)
     names = variables.names

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from doab.arrays import Floats
+from doab.arrays import Floats, Indices
 from doab.errors import SolverError
-from doab.model.accounts import Accounts
-from doab.model.basin import NONE, Basin
-from doab.model.variables import Design
+from doab.model.accounts import Accounts, gathered
+from doab.model.basin import Basin
+from doab.model.design import Design
+from doab.model.parts import NONE
 
 TOLERANCE = 1e-7
 """In the basin's units, in which a typical district has an area of 1 and needs a volume of 1."""
@@ -15,33 +16,89 @@ TOLERANCE = 1e-7
 def audit_design(basin: Basin, layout: Design, design: Floats) -> None:
     districts, crops = basin.districts, basin.crops
     area, crop_area = design[layout.area], layout.crop_areas(design)
-    scale, of_district = 1 + area.max(), area[crops.district]
+    scale, of_district = 1 + area.max(initial=0.0), area[crops.district]
     _require("an area is outside its bounds", np.maximum(districts.min_area - area, area - districts.max_area) / scale)
-    added, canals = design[layout.added], basin.canals
+    added, works = design[layout.added], basin.works
     _require(
         "a capacity is outside its bounds",
-        np.maximum(canals.min_added[layout.sized] - added, added - canals.max_added[layout.sized]),
+        np.maximum(works.min_added[layout.sized] - added, added - works.max_added[layout.sized]),
     )
     if len(chosen := layout.chosen):
-        most = np.minimum(crops.max_share, districts.intensity[crops.district]) * of_district
+        most = np.minimum(crops.max_share, np.nan_to_num(districts.intensity, nan=1.0)[crops.district]) * of_district
         _require(
             "a crop's share is outside its bounds",
             np.maximum(crops.min_share * of_district - crop_area, crop_area - most)[chosen] / scale,
         )
         # Shares as typed may add up only to six digits.
         left = np.bincount(crops.district, crop_area) - districts.intensity * area
-        _require("a district's crops do not fill it", np.abs(left[crops.district[chosen]]) / scale / 20)
+        _require("a district's crops do not fill it", np.abs(np.nan_to_num(left)[crops.district[chosen]]) / scale / 20)
+    held = gathered(crop_area[:, None] * crops.holds, crops.district, len(area))
+    _require("crops in the same season hold more land than there is", (held - area[:, None]) / scale / 20)
 
 
 def audit_operations(accounts: Accounts) -> None:
-    basin, fraction, sent = accounts.basin, accounts.fraction, accounts.sent
     scale = 1 + accounts.need.max()
-    _require("an irrigated area is outside its bounds", np.array([-fraction.min(), fraction.max() - 1]))
-    room = (accounts.capacity[:, None] * basin.period_length)[:, :, None]
-    _require("a canal carries more than it can, or runs backwards", np.maximum(sent - room, -sent) / scale)
-    _require("a district gets more water than it uses", -accounts.drawn.min(axis=(1, 2)) / scale)
-    _require("a district with no river lacks water", accounts.drawn[basin.districts.river == NONE] / scale)
+    _audit_crops(accounts)
+    _audit_users(accounts, scale)
+    _audit_routes(accounts, scale)
+    _audit_reservoirs(accounts, scale)
     _require("a river falls below its reserve", -accounts.spare / scale)
+
+
+def audit_carry_over(basin: Basin, scenario: Indices, storage: Floats) -> None:
+    """`storage[reservoir, first or last, year]` is that of the years `scenario`, which are all of the record's."""
+    first, last = storage[basin.reservoirs.carrying][:, :, np.argsort(scenario)].transpose(1, 0, 2)
+    excess = np.abs(first - np.roll(last, 1, axis=1)) / (1 + storage.max(initial=0.0))
+    _require("a year does not start with what the one before it left", excess)
+
+
+def _audit_crops(accounts: Accounts) -> None:
+    crops, fraction, withheld = accounts.basin.crops, accounts.fraction, accounts.operations.withheld
+    _require(
+        "an irrigated area is outside its bounds", np.array([-fraction.min(initial=0), fraction.max(initial=0) - 1])
+    )
+    most = (crops.max_deficit[crops.with_deficit, None] * fraction[crops.with_deficit])[:, None]
+    area = accounts.crop_area[crops.with_deficit, None, None]
+    _require("a deficit is outside its bounds", np.maximum(withheld - most, -withheld) * area / (1 + area))
+
+
+def _audit_users(accounts: Accounts, scale: float) -> None:
+    users, short, drawn = accounts.basin.users, accounts.operations.short, accounts.drawn
+    _require(
+        "a town's shortage is outside its bounds",
+        np.maximum(-short, short - accounts.basin.towns.need[:, :, None]) / scale,
+    )
+    _require("a user gets more water than it uses", -drawn.min(axis=(1, 2)) / scale)
+    _require("a user with no river lacks water", drawn[users.river == NONE] / scale)
+    licensed = np.isfinite(users.yearly_limit)
+    _require(
+        "a district draws more than its licence",
+        (drawn[licensed].sum(axis=1) - users.yearly_limit[licensed, None]) / scale,
+    )
+
+
+def _audit_routes(accounts: Accounts, scale: float) -> None:
+    basin, sent = accounts.basin, accounts.sent
+    room = (accounts.capacity[basin.routes.works, None] * basin.period_length)[:, :, None]
+    _require("a canal or a well moves more than it can, or runs backwards", np.maximum(sent - room, -sent) / scale)
+    in_the_year = gathered(sent.sum(axis=1), basin.routes.works, len(basin.works.names))
+    _require("a canal or a well is above its yearly limit", (in_the_year - basin.works.yearly_limit[:, None]) / scale)
+
+
+def _audit_reservoirs(accounts: Accounts, scale: float) -> None:
+    reservoirs, routes, storage = accounts.basin.reservoirs, accounts.basin.routes, accounts.operations.storage
+    if not (count := len(reservoirs.names)):
+        return
+    capacity = accounts.capacity[reservoirs.works, None, None]
+    _require("a storage is outside its bounds", np.maximum(storage - capacity, -storage) / scale)
+    _require("a reservoir that carries nothing over does not start empty", storage[~reservoirs.carry_over, 0] / scale)
+    brought = gathered(accounts.arriving, routes.to_reservoir, count) - gathered(
+        accounts.sent, routes.from_reservoir, count
+    )
+    unexplained = np.abs(accounts.taken_in - brought)[reservoirs.river == NONE]
+    _require(
+        "the storage and evaporation of a reservoir off the river do not follow from its canals", unexplained / scale
+    )
 
 
 def audit_totals(

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from doab.arrays import Indices
 from doab.model.accounts import Accounts
 from doab.model.basin import Basin
-from doab.model.variables import Design, crop_name
+from doab.model.design import Design, crop_name
+from doab.model.operations import Operations
 from doab.plan.solve import Solution
 from doab.solving.decomposition.shard import Shard
 from doab.solving.exchange import Policy
@@ -24,10 +25,9 @@ def operations_of(basin: Basin, policy: Policy) -> tuple[Indices, Accounts]:
     """The scenarios of these years, rising, and their accounts."""
     parts = list(Shard(basin).operations(policy))
     order = np.argsort(np.concatenate([its.years.scenario for its, _ in parts]))
-    fraction = np.concatenate([operations.fraction for _, operations in parts], axis=1)[:, order]
-    sent = np.concatenate([operations.sent for _, operations in parts], axis=2)[:, :, order]
+    joined = Operations.combined([its for _, its in parts], lambda arrays: np.concatenate(arrays, axis=-1)[..., order])
     in_order = basin.with_years(np.argsort(basin.years.scenario))
-    return in_order.years.scenario, Accounts(in_order, Design(basin), policy.design, fraction, sent)
+    return in_order.years.scenario, Accounts(in_order, Design(basin), policy.design, joined)
 
 
 def operation_columns(solution: Solution) -> Iterator[dict[str, NDArray[Any]]]:
@@ -51,7 +51,7 @@ def operation_columns(solution: Solution) -> Iterator[dict[str, NDArray[Any]]]:
                 fraction if accounts.crop_area[crop] > 0 else fraction * np.nan
             )
         for canal in study.canals:
-            sent = accounts.sent[basin.canals.names.index(canal.name)].round(13) * scales.volume
+            sent = accounts.sent[basin.works.place(canal.kind, canal.name)].round(13) * scales.volume
             columns[f"sent.{canal.name}"] = sent.sum(axis=0)
             if len(study.calendar.period_names) > 1:
                 columns |= {f"sent.{canal.name}.{period}": its for period, its in zip(basin.periods, sent, strict=True)}

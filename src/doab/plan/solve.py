@@ -6,17 +6,18 @@ import numpy as np
 
 from doab.arrays import Floats
 from doab.model.basin import Basin
+from doab.model.design import Design
 from doab.model.from_study import basin_of
-from doab.model.variables import Design
-from doab.plan.audit import audit_design, audit_totals
+from doab.plan.audit import audit_carry_over, audit_design, audit_totals
 from doab.plan.finance import finance_of
 from doab.plan.records.fields import Labels, tidy
 from doab.plan.records.plan import PlanRecord
 from doab.plan.spread import USUAL_TAIL, Distribution
 from doab.plan.summary.arrays import Summary, income_of
-from doab.plan.summary.land import crop_rows, demand_rows, district_rows, target_rows
+from doab.plan.summary.land import crop_rows, demand_rows, district_rows, target_rows, town_rows
 from doab.plan.summary.rule import YEAR_CLASSES, rule_rows
-from doab.plan.summary.water import canal_rows, river_rows
+from doab.plan.summary.water import river_rows
+from doab.plan.summary.works import canal_rows, reservoir_rows, well_rows
 from doab.plan.tally import Tally, class_limits, tally
 from doab.solving.clock import Clock, relative_gap
 from doab.solving.decomposition.shard import yearly_solver_name
@@ -80,6 +81,7 @@ def solution_of(study: Study, basin: Basin, met: Met, effort: Effort) -> Solutio
     audit_design(basin, Design(basin), policy.design)
     limits = class_limits(basin, list(YEAR_CLASSES.values())[:-1])
     sums = Tally.join(solved.shards.map(tally, policy, limits, basin.mean_demands))
+    audit_carry_over(basin, sums.scenario, sums.storage)
     income = np.empty(len(sums.income))
     income[sums.scenario] = sums.income * money
     spread = Distribution(income, study.flows.probability)
@@ -94,6 +96,7 @@ def solution_of(study: Study, basin: Basin, met: Met, effort: Effort) -> Solutio
     pricing = Clock() if len(basin.years) <= 2000 and not effort.clock.interrupted else effort.clock
     summary = Summary(study, plantings(study), basin, policy.design, sums)
     districts, canals = district_rows(summary, area_values(solved, pricing) if priced else None), canal_rows(summary)
+    wells, reservoirs = well_rows(summary), reservoir_rows(summary)
     bonus = np.full(len(kept), np.nan)
     bonus[kept] = solved.optimum.bonus
     income_parts = income_of(summary)
@@ -113,11 +116,14 @@ def solution_of(study: Study, basin: Basin, met: Met, effort: Effort) -> Solutio
         gap=gap if gap > 1e-14 else 0.0,
         income=income_parts,
         risk=spread.summary(study.risk.tail or USUAL_TAIL, study.risk.weight),
-        finance=finance_of(study, income_parts, districts, canals),
+        finance=finance_of(study, income_parts, districts, [*canals, *wells, *reservoirs]),
         cost_of_targets=max(met.free * money - objective, 0.0) * met.binds if study.targets else None,
         districts=districts,
         crops=crop_rows(summary),
         canals=canals,
+        towns=town_rows(summary),
+        wells=wells,
+        reservoirs=reservoirs,
         rivers=river_rows(summary, water_values(solved, pricing) if priced else None),
         demands=demand_rows(summary, bonus),
         targets=target_rows(summary),

@@ -7,10 +7,13 @@ import numpy as np
 from doab.arrays import Flags, Floats
 from doab.errors import InfeasibleError, LimitError, UnboundedError
 from doab.model.basin import Basin
+from doab.model.parts import NONE
 from doab.model.variations import at_the_margin, without_money
 from doab.solving.clock import Clock
 from doab.solving.decomposition.decompose import decompose
 from doab.solving.decomposition.demand_search import DemandSearch
+from doab.solving.decomposition.mixing import MET
+from doab.solving.direct import solver_of, whole_of
 from doab.solving.machines.workers import Threads, Workers
 from doab.study.words import listed
 
@@ -18,18 +21,30 @@ from doab.study.words import listed
 def refuse_unbounded(basin: Basin, area_unit: str, money: str) -> None:
     districts, crops, kinds = basin.districts, basin.crops, basin.kinds
     best_dry = crops.rainfed_revenue * (kinds.rainfed_yield * kinds.price).max(axis=0) - crops.rainfed_cost
-    may_pay = (best_dry * districts.intensity[crops.district] > districts.area_cost[crops.district]) | (best_dry > 0)
+    may_pay = (
+        best_dry * np.nan_to_num(districts.intensity, nan=12.0)[crops.district] > districts.area_cost[crops.district]
+    ) | (best_dry > 0)
     needs_none = (crops.water.sum(axis=1) * kinds.water.min(axis=0)) == 0
-    if not (np.isinf(districts.max_area)[crops.district] & (may_pay | needs_none)).any():
+    works, routes = basin.works, basin.routes
+    is_endless = np.isinf(works.capacity + works.max_added) & np.isinf(works.yearly_limit)
+    is_well = (routes.from_river == NONE) & (routes.from_reservoir == NONE)
+    pumps_freely = np.isin(crops.district, routes.to_user[is_well & is_endless[routes.works]])
+    if not (np.isinf(districts.max_area)[crops.district] & (may_pay | needs_none | pumps_freely)).any():
         return
     optimum = decompose(Threads(1).spread(at_the_margin(basin)), Clock())
     if optimum.value > 1e-9:
         names = [name for name, area in zip(districts.names, optimum.design, strict=False) if area > 1e-9]
         gain = optimum.value * basin.scales.money / basin.scales.area / optimum.design[: len(districts.names)].sum()
+        is_pumped = bool((optimum.design[crops.district[pumps_freely]] > 1e-9).any())
+        remedy = (
+            "give its wells a yearly_limit"
+            if is_pumped
+            else "charge what the land earns without the project as forgone_income"
+        )
         raise UnboundedError(
             f"The income has no limit: in {listed(names)}, each further {area_unit} earns {gain:.4g} {money} a "
-            f"year even with no water left. Give {'it' if len(names) == 1 else 'each'} a max_area, or charge "
-            "what the land earns without the project as forgone_income."
+            f"year even with no water left{' in the rivers' * is_pumped}. "
+            f"Give {'it' if len(names) == 1 else 'each'} a max_area, or {remedy}."
         )
 
 
@@ -81,8 +96,21 @@ def unmet_demands(basin: Basin, workers: Workers, clock: Clock, units: dict[str,
 
 def shortfalls(basin: Basin, prices: Floats, workers: Workers, clock: Clock) -> Floats:
     """How far the mean demands must fall short, at the least cost under these prices. All 0 if they need not."""
+    if basin.carries_over:
+        return _shortfalls_at_once(without_money(basin), prices)
     search = DemandSearch(workers.spread(without_money(basin)), clock, "finding what cannot be met")
     search.most_bonus = prices
     if not search.run(1e-10):
         raise LimitError("The mean demands cannot all be met, and the search was stopped before it found which.")
-    return search.shortfall * (not search.meets_demands)
+    return search.shortfall * (not search.is_feasible)
+
+
+def _shortfalls_at_once(basin: Basin, prices: Floats) -> Floats:
+    """The same from the whole programme, with a variable for each shortfall."""
+    whole = whole_of(basin)
+    highs = solver_of(whole)
+    for row, price in zip(whole.mean_demand_rows, prices, strict=True):
+        highs.add_column(-price, (np.arange(len(whole.row_lower)) == row).astype(float))
+    highs.solve()
+    short = highs.values()[len(whole.gain) :] / whole.weight
+    return np.where(short > MET * np.maximum(basin.mean_demands.quantity, 1), short, 0.0)

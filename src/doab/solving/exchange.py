@@ -2,23 +2,59 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from doab.arrays import Floats, Indices
+from doab.model.basin import Basin
+from doab.model.handover import Handover
+from doab.model.operations import Operations
+from doab.model.programme import Programme
 
 TIE = 1e-9
 """Gains that differ by less than this are equal."""
 
 
+def tie_tolerance(prices: Floats) -> Floats:
+    """The same for each year's `prices[..., row]`: where they are large, gains are known to fewer decimals."""
+    return np.asarray(TIE + 1e-13 * np.abs(prices).max(axis=-1, keepdims=True))
+
+
 @dataclass(frozen=True, eq=False)
 class Point:
-    """A design, the bonus on a unit of each mean demand's crop, and any `extra` natural flow [river, period]."""
+    """A design, the bonus on a unit of each mean demand's crop, and any `extra` natural flow [river, period].
+
+    Where water is carried over, the `handover` has quotas for the mean demands, and the bonus is not used.
+    """
 
     design: Floats
     bonus: Floats
     extra: Floats | None = None
+    handover: Handover | None = None
+
+    @property
+    def prices(self) -> Floats:
+        """The price on each of the programme's `priced` rows."""
+        return self.bonus if self.handover is None else np.array([self.handover.charge])
+
+    def limits(self, programme: Programme) -> Floats:
+        """[year, row]: the right-hand sides of the programme's years."""
+        years = programme.basin.years
+        available = (
+            years.available if self.extra is None else np.maximum(years.available + years.usable * self.extra, 0)
+        )
+        return programme.limits(available, None if self.handover is None else self.handover.limits[years.scenario])
+
+    def is_same(self, other: "Point | None") -> bool:
+        return (
+            other is not None
+            and other.extra is self.extra
+            and other.handover is self.handover
+            and np.array_equal(other.design, self.design)
+            and np.array_equal(other.bonus, self.bonus)
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,29 +62,34 @@ class Cuts:
     """For each group of years: its part of the objective at a point, with the bonuses, and planes above it.
 
     `slope[group, design]` and `prices[group, river × period]` are the planes' slopes in the design and in the
-    natural flow. `production` is the mean production for each mean demand, of all groups together.
+    natural flow. `production` is the mean of each `priced` row, of all groups together. Where water is carried over,
+    each year is a group: `scenario` says which, and `handover[group, row]` is the slope in its handover.
     """
 
     value: Floats
     slope: Floats
     prices: Floats
+    handover: Floats
+    scenario: Indices
     production: Floats
 
     @classmethod
     def join(cls, parts: Sequence["Cuts"]) -> "Cuts":
         if len(parts) == 1:
             return parts[0]
-        stacked = (np.concatenate([getattr(part, name) for part in parts]) for name in ("value", "slope", "prices"))
-        value, slope, prices = stacked
-        return cls(value, slope, prices, np.sum([part.production for part in parts], axis=0))
+        return cls(
+            np.concatenate([part.value for part in parts]),
+            np.concatenate([part.slope for part in parts]),
+            np.concatenate([part.prices for part in parts]),
+            np.concatenate([part.handover for part in parts]),
+            np.concatenate([part.scenario for part in parts]),
+            np.sum([part.production for part in parts], axis=0),
+        )
 
     def as_one(self) -> "Cuts":
-        return Cuts(
-            self.value.sum(keepdims=True),
-            self.slope.sum(0, keepdims=True),
-            self.prices.sum(0, keepdims=True),
-            self.production,
-        )
+        """All years as one group, with their handovers held as they are."""
+        value, slope, prices = (array.sum(axis=0, keepdims=True) for array in (self.value, self.slope, self.prices))
+        return Cuts(value, slope, prices, np.zeros((1, 0)), self.scenario[:1], self.production)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,14 +99,15 @@ class Policy:
     design: Floats
     bonuses: Floats
     weights: Floats
+    handover: Handover | None = None
 
+    @classmethod
+    def at(cls, point: Point) -> "Policy":
+        return cls(point.design, point.bonus[None], np.ones(1), point.handover)
 
-@dataclass(frozen=True, eq=False)
-class Operations:
-    """The irrigated `fraction[crop, year]`, and what is `sent[canal, period, year]`."""
-
-    fraction: Floats
-    sent: Floats
+    @property
+    def points(self) -> list[Point]:
+        return [Point(self.design, bonus, None, self.handover) for bonus in self.bonuses]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +125,17 @@ class YearlySolver(Protocol):
         """Each year's best objective."""
 
     def slopes(self, weights: Floats, starts: Indices) -> tuple[Floats, Floats, Floats]:
-        """The slope, prices and production of the last solve, for weighted groups of years that begin at `starts`."""
+        """The last solve's slope, prices and production, for weighted groups of years that begin at `starts`.
+
+        The prices are those of natural flow, and then of the handover.
+        """
 
     def operate(self, point: Point, years: slice) -> Operations:
         """The best operations of these years, with ties settled by the tie rule."""
+
+
+def by_year(basin: Basin, parts: Sequence[tuple[Indices, NDArray[Any]]]) -> NDArray[Any]:
+    """Each shard's (scenarios, values[year]), joined in the order of the basin's years."""
+    scenarios, values = (np.concatenate(each) for each in zip(*parts, strict=True))
+    order = np.argsort(scenarios)
+    return np.asarray(values[order[np.searchsorted(scenarios, basin.years.scenario, sorter=order)]])

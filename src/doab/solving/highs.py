@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from doab.arrays import Floats, Indices
 from doab.errors import SolverError
+from doab.model.terms import Rows, Terms
 
 TOLERANCE = 1e-10
 """The tightest that HiGHS allows. The model is scaled so that its numbers are near 1."""
@@ -101,6 +102,25 @@ class Solver:
         starts, columns, values = _packed(matrix)
         self._highs.addRows(len(matrix), lower, upper, len(values), starts[:-1], columns, values)
 
+    def add_terms(self, terms: Terms, lower: Floats, upper: Floats) -> None:
+        """Rows from terms with no factors, of which no two are at the same place."""
+        order = np.argsort(terms.rows, kind="stable")
+        starts = _int32(np.searchsorted(terms.rows[order], np.arange(len(lower))))
+        self._highs.addRows(
+            len(lower), lower, upper, len(order), starts, _int32(terms.columns[order]), terms.values[order]
+        )
+
+    def add_constraints(self, rows: Rows) -> None:
+        self.add_terms(rows.terms, np.where(rows.equal, rows.limit, -np.inf), rows.limit)
+
+    def as_mixed_integer(self, integers: Indices) -> "Solver":
+        """A copy, with HiGHS's own choice of methods, in which these columns must be whole numbers."""
+        copy = Solver(primal_feasibility_tolerance=1e-9, dual_feasibility_tolerance=1e-9)
+        copy._highs.passModel(self._highs.getLp())
+        copy._highs.changeColsIntegrality(len(integers), _int32(integers), np.ones(len(integers), dtype=np.uint8))
+        copy.set(mip_rel_gap=1e-8, mip_abs_gap=1e-9, mip_feasibility_tolerance=1e-8)
+        return copy
+
     def add_column(self, gain: float, entries: Floats) -> None:
         """A column that is at least 0."""
         self._highs.addCol(gain, 0.0, np.inf, len(entries), np.arange(len(entries), dtype=np.int32), entries)
@@ -174,6 +194,9 @@ class Solver:
         """The columns' values, their reduced gains, and the gain from one more unit of each row's limit."""
         solution = self._highs.getSolution()
         return np.array(solution.col_value), np.array(solution.col_dual), np.array(solution.row_dual)
+
+    def basis(self) -> Basis:
+        return self._highs.getBasis()
 
     def vertex(self) -> tuple[Basis, Any, list[float]]:
         """The basis; its variables, with row i as −1 − i; and the columns' values."""

@@ -7,14 +7,15 @@ of few scenarios is solved again after a small nudge, which finds the slope on t
 import numpy as np
 
 from doab.arrays import Floats
-from doab.model.basin import NONE, Basin
-from doab.model.land import best_shares
-from doab.model.variables import Design
+from doab.model.basin import Basin
+from doab.model.design import Design
+from doab.model.parts import NONE
 from doab.solving.clock import Clock
 from doab.solving.decomposition.shard import Shard
 from doab.solving.exchange import Cuts, Margins, Point
 from doab.solving.optimise import Solved
 from doab.solving.optimum import Nudge
+from doab.solving.shares import best_shares
 
 _NUDGE = 1e-6
 _WEIGHTY = 1 / 200
@@ -41,13 +42,13 @@ def area_values(solved: Solved, clock: Clock) -> Floats:
     layout, districts = Design(basin), basin.districts
     area = design[layout.area]
     at_bound = (area == districts.min_area) | (area == districts.max_area)
-    values = _per_area(basin, layout, solved.optimum.margins)
-    is_fed = np.isin(layout.area, basin.canals.to_district) | (districts.river == NONE)
+    values = _per_area(basin, layout, area, solved.optimum.margins)
+    is_fed = np.isin(layout.area, basin.routes.to_user) | (basin.users.river[layout.area] == NONE)
     is_small = _has_weighty_years(basin) and at_bound.sum() <= 12
     for district in np.flatnonzero(at_bound & (is_small | (is_fed & (area == 0)))).tolist():
         if not clock.is_up():
             nudge = Nudge(district=district, area=area[district] + _NUDGE * districts.typical_area[district])
-            values[district] = _per_area(basin, layout, _nudged(solved, nudge))[district]
+            values[district] = _per_area(basin, layout, area, _nudged(solved, nudge))[district]
     return np.where(at_bound, values, np.nan)
 
 
@@ -58,7 +59,7 @@ def _has_weighty_years(basin: Basin) -> bool:
 def _nudged(solved: Solved, nudge: Nudge) -> Margins:
     """With many years one round at the nudged point is close enough, as the design's reply is of second order."""
     basin, design = solved.shards.basin, solved.policy.design.copy()
-    if _has_weighty_years(basin):
+    if _has_weighty_years(basin) or basin.carries_over:
         return solved.optimum.nudged(nudge)
     if nudge.district is not None:
         layout = Design(basin)
@@ -69,10 +70,13 @@ def _nudged(solved: Solved, nudge: Nudge) -> Margins:
     return Margins(cuts.prices[0], cuts.slope[0])
 
 
-def _per_area(basin: Basin, layout: Design, margins: Margins) -> Floats:
+def _per_area(basin: Basin, layout: Design, area: Floats, margins: Margins) -> Floats:
     """A district's own slope, and that of its crops in the best shares."""
     worth = margins.slope[layout.crop_area]
     chosen = np.bincount(
         basin.crops.district[layout.chosen], worth * best_shares(basin, layout, worth), len(layout.area)
     )
-    return margins.slope[layout.area] + chosen
+    # The next unit of land is new land, unless some that exists is left unused.
+    building = np.zeros(len(area))
+    building[layout.extended] = margins.slope[layout.extension]
+    return margins.slope[layout.area] + chosen + building * (area >= basin.districts.existing_area)

@@ -10,9 +10,10 @@ from doab.solving.decomposition.decompose import decompose
 from doab.solving.decomposition.settle import settle
 from doab.solving.decomposition.shard import needs_risk_row
 from doab.solving.direct import direct
-from doab.solving.exchange import Policy
+from doab.solving.exchange import Point, Policy
 from doab.solving.machines.workers import Shards, Workers
 from doab.solving.optimum import Optimum
+from doab.solving.storage import settle_storage
 from doab.solving.tidy import tidied
 
 Method = Literal["auto", "direct", "decompose"]
@@ -41,7 +42,11 @@ def optimise(basin: Basin, method: Method, workers: Workers, clock: Clock, start
         # Years outside the tail would count for nothing, and be run anyhow. Without mean demands, the
         # weight has no bearing on the operations at all.
         shards = workers.spread(replace(basin, risk_weight=1 - 1e-6 if len(basin.mean_demands) else 0.5))
-    return Solved(used, optimum, shards, settle(shards, tidied(shards, optimum.design), optimum.bonus, clock))
+    point = tidied(shards, Point(optimum.design, optimum.bonus, None, optimum.handover))
+    policy = (
+        settle_storage(shards, point, clock) if basin.carries_over else settle(shards, point.design, point.bonus, clock)
+    )
+    return Solved(used, optimum, shards, policy)
 
 
 def quicker_method(basin: Basin) -> Method:

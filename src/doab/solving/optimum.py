@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from doab.arrays import Floats
+from doab.model.handover import Handover
 from doab.solving.exchange import Margins
 
 
@@ -31,6 +32,7 @@ class Optimum:
     rounds: int
     margins: Margins
     nudged: Callable[[Nudge], Margins]
+    handover: Handover | None = None
 
 
 class UnmetError(Exception):

@@ -11,8 +11,11 @@ from doab.plan.records.tables import (
     DemandRow,
     DistrictRow,
     NamedRow,
+    ReservoirRow,
     RiverRow,
     TargetRow,
+    TownRow,
+    WellRow,
     WorksRow,
     YearClass,
 )
@@ -29,6 +32,9 @@ class Income(Record):
     water: float = figure("The costs of water drawn and sent.", "Water and canal costs", Unit.INCOME)
     surplus_and_shortage: float = figure("The costs of yearly demands.", "Surplus and shortage", Unit.INCOME)
     fixed_costs: float = figure("The costs of land and capacity, and forgone income.", "Fixed costs", Unit.INCOME)
+    town_shortage: float = figure(
+        "The cost of what towns are not supplied.", "Towns' shortage", Unit.INCOME, default=0.0
+    )
 
 
 class Risk(Record):
@@ -81,6 +87,9 @@ class PlanRecord(Record, Outcome):
     districts: list[DistrictRow] = figure("A row for each.")
     crops: list[CropRow] = figure("A row for each in each district.")
     canals: list[CanalRow] = figure("A row for each.")
+    towns: list[TownRow] = figure("A row for each.", default_factory=list)
+    wells: list[WellRow] = figure("A row for each.", default_factory=list)
+    reservoirs: list[ReservoirRow] = figure("A row for each.", default_factory=list)
     rivers: list[RiverRow] = figure("A row for each.")
     demands: list[DemandRow] = figure("A row for each.")
     targets: list[TargetRow] = figure("A row for each.")

@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from doab.plan.records.fields import Record, Unit, declared, figure
-from doab.study.tables.records import Canal
+from doab.study.tables.records import Canal, Reservoir, Well
 
 ByPeriod = dict[str, float]
 
@@ -74,6 +74,20 @@ class DistrictRow(Record, UserRow):
     )
 
 
+class TownRow(Record, UserRow):
+    """A town, and what it is supplied."""
+
+    table = "towns"
+    swept: ClassVar[dict[str, str]] = {"mean_shortage": "Shortage", "reliability": "Reliability"}
+
+    name: str = figure("As in the study.", "Town")
+    river: str | None = figure("As in the study.", "River")
+    mean_delivered: float = figure("The water that it gets.", "Water", Unit.YEARLY_VOLUME)
+    mean_shortage: float = figure("The water that it lacks.", "Shortage", Unit.YEARLY_VOLUME)
+    reliability: float | None = figure("The chance of a year with no shortage.", "Reliability", Unit.SHARE)
+    longest_failure_run: int | None = figure("As for a district.", "Longest failure", Unit.YEARS)
+
+
 class CropRow(Record):
     """One crop in one district. It counts as full, or fully irrigated, within a millionth of its area."""
 
@@ -104,6 +118,9 @@ class CanalRow(Record, WorksRow):
     mean_volume: float = figure("What is sent.", "Mean sent", Unit.YEARLY_VOLUME)
     mean_delivered: float = figure("What arrives.", "Delivered", Unit.YEARLY_VOLUME)
     chance_full: float | None = figure("The chance that it runs full in some period.", "Years it runs full", Unit.SHARE)
+    mean_volume_back: float | None = figure(
+        "What is sent the other way. Null unless it is two-way.", "Sent back", Unit.YEARLY_VOLUME, default=None
+    )
 
     @property
     def own_name(self) -> str | None:
@@ -115,7 +132,47 @@ class CanalRow(Record, WorksRow):
 
     @property
     def duty(self) -> tuple[str, float]:
-        return "carries", self.mean_volume
+        return "carries", self.mean_volume + (self.mean_volume_back or 0.0)
+
+
+class WellRow(Record, WorksRow):
+    """A well, and the capacity to build."""
+
+    kind, table = Well.kind, Well.table
+    swept: ClassVar[dict[str, str]] = {"capacity": "Capacity", "mean_volume": "Pumped"}
+
+    name: str = figure("As in the study.", "Well")
+    destination: str = figure("As in the study.", "To", key="to")
+    capacity: float | None = figure("In all. Null if there is no limit.", "Capacity", Unit.FLOW)
+    added_capacity: float | None = figure("What to build.", "To build", Unit.FLOW)
+    mean_volume: float = figure("What is pumped.", "Mean pumped", Unit.YEARLY_VOLUME)
+    chance_full: float | None = figure("The chance that it runs full in some period.", "Years it runs full", Unit.SHARE)
+
+    @property
+    def duty(self) -> tuple[str, float]:
+        return "pumps", self.mean_volume
+
+
+class ReservoirRow(Record, WorksRow):
+    """A reservoir, and the storage to build."""
+
+    kind, table = Reservoir.kind, Reservoir.table
+    swept: ClassVar[dict[str, str]] = {"capacity": "Capacity"}
+
+    name: str = figure("As in the study.", "Reservoir")
+    river: str | None = figure("As in the study.", "River")
+    capacity: float | None = figure("Live storage in all. Null if there is no limit.", "Capacity", Unit.VOLUME)
+    added_capacity: float | None = figure("What to build.", "To build", Unit.VOLUME)
+    mean_release: float = figure("What it lets out of store.", "Released", Unit.YEARLY_VOLUME)
+    mean_evaporation: float = figure("What it loses.", "Evaporation", Unit.YEARLY_VOLUME)
+    chance_full: float | None = figure("The chance that some period ends with it full.", "Years it fills", Unit.SHARE)
+    chance_empty: float | None = figure(
+        "The chance that some period ends with it empty.", "Years it empties", Unit.SHARE
+    )
+
+    @property
+    def duty(self) -> tuple[str, float]:
+        return "releases", self.mean_release
 
 
 class RiverRow(Record):
@@ -187,5 +244,5 @@ class YearClass(Record):
     sent: dict[str, ByPeriod] = figure("By canal and period: what to send.", unit=Unit.VOLUME)
 
 
-USER_ROWS: tuple[type[UserRow], ...] = (DistrictRow,)
-WORKS_ROWS: tuple[type[WorksRow], ...] = (CanalRow,)
+USER_ROWS: tuple[type[UserRow], ...] = (DistrictRow, TownRow)
+WORKS_ROWS: tuple[type[WorksRow], ...] = (CanalRow, WellRow, ReservoirRow)

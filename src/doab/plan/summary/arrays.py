@@ -6,7 +6,7 @@ import numpy as np
 
 from doab.arrays import Floats
 from doab.model.basin import Basin
-from doab.model.variables import Design, crop_name
+from doab.model.design import Design, crop_name
 from doab.plan.records.plan import Income
 from doab.plan.spread import longest_runs
 from doab.plan.tally import Tally
@@ -15,20 +15,19 @@ from doab.study.tables.plantings import Planting
 
 
 class Summary:
-    """`crops` pairs each planting with its place in the arrays; `district` and `canal` give places by name."""
+    """`crops` pairs each planting with its place in the arrays; `user` gives places by name."""
 
     def __init__(self, study: Study, grown: list[Planting], basin: Basin, design: Floats, tally: Tally) -> None:
         self.study, self.basin, self.tally, self.scales = study, basin, tally, basin.scales
         layout = Design(basin)
         self.area, self.crop_area = design[layout.area], layout.crop_areas(design)
         # Capacity that costs nothing is built only as far as it is used.
-        is_free = basin.canals.sized & (basin.canals.capacity_cost == 0)
-        needed = np.maximum(tally.peak_flow, basin.canals.capacity + basin.canals.min_added)
+        is_free = basin.works.sized & (basin.works.capacity_cost == 0)
+        needed = np.maximum(tally.peak_use, basin.works.capacity + basin.works.min_added)
         self.capacity = np.where(is_free, needed, layout.capacities(design))
         places = {crop_name(basin, crop): crop for crop in range(len(basin.crops.names))}
         self.crops = [(planting, places[planting.district, planting.crop]) for planting in grown]
-        self.district = {name: index for index, name in enumerate(basin.districts.names)}
-        self.canal = {name: index for index, name in enumerate(basin.canals.names)}
+        self.user = {name: index for index, name in enumerate(basin.users.names)}
         self.units = {planting.crop: planting.unit for planting in grown}
 
     @cached_property
@@ -46,5 +45,5 @@ def as_chance(value: float) -> float:
 
 
 def income_of(summary: Summary) -> Income:
-    crops, water, demands, fixed = (summary.tally.mean("income") * summary.scales.money).tolist()
-    return Income(crops=crops, water=water, surplus_and_shortage=demands, fixed_costs=fixed)
+    crops, water, demands, fixed, towns = (summary.tally.mean("income") * summary.scales.money).tolist()
+    return Income(crops=crops, water=water, surplus_and_shortage=demands, fixed_costs=fixed, town_shortage=towns)

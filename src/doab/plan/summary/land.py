@@ -1,17 +1,17 @@
-"""The tables of land and what it grows."""
+"""The tables of the users of water, and of what their land grows."""
 
 import numpy as np
 
 from doab.arrays import Floats
-from doab.plan.records.tables import CropRow, DemandRow, DistrictRow, TargetRow
+from doab.plan.records.tables import CropRow, DemandRow, DistrictRow, TargetRow, TownRow
 from doab.plan.summary.arrays import Summary, as_chance
 
 
 def district_rows(summary: Summary, area_values: Floats | None) -> list[DistrictRow]:
-    fails, need, scales = summary.tally.mean("district_fails"), summary.tally.mean("need"), summary.scales
+    fails, need, scales = summary.tally.mean("user_fails"), summary.tally.mean("need"), summary.scales
     rows = []
     for district in summary.study.districts:
-        index = summary.district[district.name]
+        index = summary.user[district.name]
         is_built = summary.area[index] > 0
         row = DistrictRow(
             name=district.name,
@@ -23,6 +23,23 @@ def district_rows(summary: Summary, area_values: Floats | None) -> list[District
             longest_failure_run=summary.run(len(summary.crop_area) + index) if is_built else None,
             mean_delivered=need[index] * scales.volume,
             area_value=None if area_values is None else area_values[index] * scales.money / scales.area,
+        )
+        rows.append(row)
+    return rows
+
+
+def town_rows(summary: Summary) -> list[TownRow]:
+    fails, need, short = (summary.tally.mean(name) for name in ("user_fails", "need", "town_shortage"))
+    rows = []
+    for town in summary.study.towns:
+        index, volume = summary.user[town.name], summary.scales.volume
+        row = TownRow(
+            name=town.name,
+            river=town.river,
+            mean_delivered=need[index] * volume,
+            mean_shortage=short[index - len(summary.area)] * volume if fails[index] else 0.0,
+            reliability=as_chance(1 - fails[index]),
+            longest_failure_run=summary.run(len(summary.crop_area) + index),
         )
         rows.append(row)
     return rows
@@ -79,11 +96,11 @@ def demand_rows(summary: Summary, bonus: Floats) -> list[DemandRow]:
 
 
 def target_rows(summary: Summary) -> list[TargetRow]:
-    crop_fails, district_fails = summary.tally.mean("crop_fails"), summary.tally.mean("district_fails")
+    crop_fails, district_fails = summary.tally.mean("crop_fails"), summary.tally.mean("user_fails")
     crops = {(planting.district, planting.crop): crop for planting, crop in summary.crops}
     rows = []
     for target in summary.study.targets:
-        index = crops[target.district, target.crop] if target.crop else summary.district[target.district]
+        index = crops[target.district, target.crop] if target.crop else summary.user[target.district]
         area, fails = (summary.crop_area, crop_fails) if target.crop else (summary.area, district_fails)
         reached = as_chance(1 - fails[index])
         row = TargetRow(

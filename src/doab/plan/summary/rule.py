@@ -29,7 +29,10 @@ def rule_rows(summary: Summary, limits: Floats) -> list[YearClass]:
                 mean_flow=sums["wetness"][index] / chance * scales.volume,
                 mean_income=sums["income"][:, index].sum() / chance * scales.money,
                 irrigated_share=irrigated,
-                sent={canal.name: sent[summary.canal[canal.name]] for canal in summary.study.canals},
+                sent={
+                    canal.name: sent[summary.basin.works.place(canal.kind, canal.name)]
+                    for canal in summary.study.canals
+                },
             )
             rows.append(row)
     return rows

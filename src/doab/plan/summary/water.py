@@ -1,33 +1,12 @@
-"""The tables of canals and rivers."""
+"""The table of rivers."""
 
 import numpy as np
 
 from doab.arrays import Floats
-from doab.plan.records.tables import CanalRow, RiverRow
-from doab.plan.summary.arrays import Summary, as_chance
+from doab.plan.records.tables import RiverRow
+from doab.plan.summary.arrays import Summary
 from doab.study.network import mean_flows
 from doab.study.study import reserves
-
-
-def canal_rows(summary: Summary) -> list[CanalRow]:
-    sent = summary.tally.mean("sent").sum(axis=1) * summary.scales.volume
-    full, rows = summary.tally.mean("runs_full"), []
-    for canal in summary.study.canals:
-        index = summary.canal[canal.name]
-        capacity = summary.capacity[index]
-        added = capacity - summary.basin.canals.capacity[index] if canal.is_sized else 0.0
-        row = CanalRow(
-            name=canal.name,
-            source=canal.source,
-            destination=canal.destination,
-            capacity=capacity * summary.scales.flow,
-            added_capacity=added * summary.scales.flow if canal.is_sized else None,
-            mean_volume=sent[index],
-            mean_delivered=sent[index] * (1 - canal.loss),
-            chance_full=as_chance(full[index]) if 0 < capacity < np.inf else None,
-        )
-        rows.append(row)
-    return rows
 
 
 def river_rows(summary: Summary, water_values: Floats | None) -> list[RiverRow]:
@@ -39,7 +18,7 @@ def river_rows(summary: Summary, water_values: Floats | None) -> list[RiverRow]:
 
     withdrawal, short = summary.tally.mean("withdrawal") * scales.volume, summary.tally.mean("runs_short")
     need = np.zeros(withdrawal.shape)
-    river_of = basin.districts.river[basin.crops.district]
+    river_of = basin.users.river[basin.crops.district]
     water = np.bincount(basin.years.kind, basin.years.probability) @ basin.kinds.water
     np.add.at(need, river_of[river_of >= 0], ((summary.crop_area * water)[:, None] * basin.delivery)[river_of >= 0])
     kept = reserves(study) * study.calendar.period_days * study.units.flow_volume

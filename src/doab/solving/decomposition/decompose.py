@@ -1,11 +1,15 @@
 """The paper's algorithm: maximise the concave Φ(design), solving the years one by one."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from doab.arrays import Floats
 from doab.errors import LimitError
 from doab.model.basin import Basin
+from doab.model.design import Design
 from doab.model.variations import sampled
+from doab.solving.choices import SAME, Limits, best_choice
 from doab.solving.clock import Clock
 from doab.solving.decomposition.demand_search import DemandSearch
 from doab.solving.decomposition.search import EXACT, Search
@@ -15,43 +19,77 @@ from doab.solving.optimum import Optimum, UnmetError
 
 CLOSE, MANY_YEARS = 1e-9, 20_000
 """With so many years, one year more or less moves no reliability, and this gap is enough."""
+_ROUGH = 1e-3
+"""A gap at which it is already plain whether the charge on handovers is too low, and roughly what is worth building."""
 _SAMPLED_FROM = {"merit order": 8_000, "HiGHS": 100}
-
-_MOST_BONUS = (1e2, 1e4, 1e6)
 
 
 def decompose(shards: Shards, clock: Clock, start: Floats | None = None) -> Optimum:
     basin = shards.basin
     search = _search(shards, clock, "searching for the design", start)
-    for most_bonus in _MOST_BONUS:
-        search.most_bonus[:] = most_bonus
-        finished = search.run(EXACT if len(basin.years) < MANY_YEARS else CLOSE)
-        if search.meets_demands:
-            return Optimum(
-                search.best,
-                search.bonus,
-                search.value,
-                search.bound,
-                finished,
-                search.rounds,
-                search.margins(),
-                search.nudged,
-            )
-        if not finished:
-            raise LimitError("The search was stopped before any plan met the mean demands. Give it more time.")
-    raise UnmetError
+    goal = EXACT if len(basin.years) < MANY_YEARS else CLOSE
+    if Design(basin).has_choices:
+        return _with_fixed_costs(search, basin, goal, clock)
+    return _outcome(search, basin, _converge(search, basin, goal))
+
+
+def _converge(search: Search, basin: Basin, goal: float, to_beat: float = -np.inf) -> bool:
+    """Run the search, charging more for what it misses until it misses nothing. False if the time ran out."""
+    for step in (_ROUGH, goal) if basin.carries_over and goal < _ROUGH else (goal,):
+        while (finished := search.run(step, to_beat)) and search.bound > to_beat and not search.is_feasible:
+            if not search.raise_charge():
+                return True
+        if not finished or search.bound <= to_beat:
+            break
+    return finished
+
+
+def _outcome(search: Search, basin: Basin, finished: bool) -> Optimum:
+    """Missed storage can be mended afterwards, but a missed demand cannot."""
+    if finished and not search.is_feasible and len(basin.mean_demands):
+        raise UnmetError
+    if not search.is_feasible and not basin.carries_over:
+        raise LimitError("The search was stopped before any plan met the mean demands. Give it more time.")
+    return search.optimum(finished and search.is_feasible)
+
+
+def _with_fixed_costs(search: Search, basin: Basin, goal: float, clock: Clock) -> Optimum:
+    """A first search that ignores the fixed costs gives a bound, and cuts for the master to choose by."""
+    layout = Design(basin)
+    free = _outcome(search, basin, _converge(search, basin, _ROUGH))
+    found: dict[bytes, Floats] = {}
+
+    def solve(limits: Limits, start: Floats, to_beat: float) -> tuple[float, float]:
+        search.limit_to(limits)
+        search.start_at(start, search.bonus, 0.1)
+        is_done = _converge(search, basin, SAME / 10, to_beat)
+        if not search.is_feasible:
+            return -np.inf, -np.inf if is_done and search.bound > to_beat else search.bound
+        found[limits[1].tobytes()] = search.best
+        return search.value, search.bound
+
+    choice = best_choice(layout, search.chooser, search.scale, solve, clock)
+    if choice.limits is None:
+        if choice.finished:
+            raise UnmetError
+        return replace(free, design=layout.completed(free.design), finished=False)
+    search.limit_to(choice.limits)
+    search.start_at(found[choice.limits[1].tobytes()], search.bonus, 1e-3)
+    best = _outcome(search, basin, _converge(search, basin, goal))
+    bound = max(min(choice.bound, free.bound), best.value)
+    return replace(best, bound=bound, finished=best.finished and choice.finished)
 
 
 def _search(shards: Shards, clock: Clock, stage: str, start: Floats | None = None) -> Search:
     """A search that starts from `start`, or from the optimum for every eighth year if there are many."""
     basin: Basin = shards.basin
-    if len(basin.mean_demands):
+    if len(basin.mean_demands) and not basin.carries_over:
         # Its mix needs rounds from all around the optimum, and finds those sooner from afar.
         return DemandSearch(shards, clock, stage)
     search = Search(shards, clock, stage)
     if start is not None:
         search.start_at(start, search.bonus, 0.02)
-    elif len(basin.years) >= _SAMPLED_FROM[yearly_solver_name(basin)]:
+    elif len(basin.years) >= _SAMPLED_FROM[yearly_solver_name(basin)] and not basin.carries_over:
         count = len(basin.years) // 8
         first = _search(Threads(1).spread(sampled(basin, count)), clock, "a first look at a sample of years")
         first.run(1e-3 / count)

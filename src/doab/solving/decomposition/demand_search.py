@@ -19,6 +19,9 @@ _LEVEL = 0.75
 _PATIENCE = 0.5
 """The price of a shortfall rises once the gap is below this share of what the shortfall is charged."""
 
+_HIGHEST_BONUS = 1e6
+"""A demand that still falls short at this price, in typical incomes, cannot be met."""
+
 
 class DemandSearch(Search):
     """A mean demand may fall short at the price `most_bonus`.
@@ -27,15 +30,20 @@ class DemandSearch(Search):
     the bonuses far from their optimum for as long as no mix of the rounds meets the demands.
     """
 
-    def start_at(self, design: Floats, bonus: Floats, radius: float) -> None:
-        super().start_at(design, bonus, radius)
+    def start_at(self, start: Floats, bonus: Floats, radius: float) -> None:
+        super().start_at(start, bonus, radius)
+        self.most_bonus = np.minimum(self.most_bonus, _HIGHEST_BONUS)
         self._mixer, self._reach = Mixer(self._basin.mean_demands.quantity), radius
         self._tried: list[Floats] = []
         self._price = np.maximum(bonus * (1 + min(50 * radius, 1)), min(radius, 0.5))
         self.shortfall = np.zeros(len(bonus))
 
-    def run(self, goal: float) -> bool:
-        finished = super().run(goal)
+    def raise_charge(self) -> bool:
+        self.most_bonus = 100 * self.most_bonus
+        return bool(self.most_bonus.max() <= _HIGHEST_BONUS)
+
+    def run(self, goal: float, to_beat: float = -np.inf) -> bool:
+        finished = super().run(goal, to_beat)
         if not finished:
             self._price = self.most_bonus
             self._best_mix()
@@ -52,7 +60,7 @@ class DemandSearch(Search):
         self._mixer.add(float(cuts.value[0] - trial.bonus @ cuts.production), cuts.production)
         self._tried.append(trial.design)
         bonus, top = self._best_mix(), self._propose(max(4 * self._radius, 1.0))
-        while not self.meets_demands:
+        while not self.is_feasible:
             charge = self._price * self.shortfall * (self._price < self.most_bonus)
             if not charge.any() or max(top.value - self.value - 1e-6, 0) > _PATIENCE * charge.sum():
                 break
@@ -71,7 +79,7 @@ class DemandSearch(Search):
         """Make the best mix the best plan so far, and give its bonuses."""
         self._price = np.minimum(self._price, self.most_bonus)
         mix = self._mixer.mix(0 * self._price, self._price)
-        self.value, self.shortfall, self.meets_demands = mix.value, mix.shortfall, self._mixer.meets(mix.shortfall)
+        self.value, self.shortfall, self.is_feasible = mix.value, mix.shortfall, self._mixer.meets(mix.shortfall)
         used = np.flatnonzero(mix.weights)
         self.best = np.clip(mix.weights[used] @ np.array([self._tried[index] for index in used]), *self._limits)
         return mix.bonus

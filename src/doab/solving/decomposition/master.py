@@ -1,25 +1,31 @@
 """The master programme: the best design under the cuts found so far, within a trust box."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
-from doab.arrays import Floats
+from doab.arrays import Flags, Floats, Indices
 from doab.model.basin import Basin
-from doab.model.land import land_rows
-from doab.model.variables import Design
+from doab.model.design import Design
+from doab.model.handover import Handovers
+from doab.model.rows.land import choice_rows, design_rows
+from doab.model.terms import Rows, Terms
+from doab.solving.choices import Limits
 from doab.solving.exchange import Cuts, Margins, Point
 from doab.solving.highs import SMALL, Solver
 
 _IDLE_ROUNDS = 6
 """A cut that has not bound for this many rounds may be dropped."""
+_NO_PULL = 1e-11
+"""A side of the box whose price is below this does not bind."""
 
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
     """`value` is what the cuts allow at `design`. `bound` is what they allow anywhere, outside the box too.
 
-    `bonus` is the mix of the cuts' bonuses under which no design is worth more than the bound.
+    `design` has any handovers after it. `bonus` is the price of each mean demand under which no design is worth more
+    than the bound.
     """
 
     design: Floats
@@ -28,70 +34,116 @@ class Proposal:
     bonus: Floats
 
 
-class Master:
-    """Maximise Σ θ over groups of years, where each θ lies below its group's cuts."""
+@dataclass(frozen=True, eq=False)
+class _Planes:
+    """The cuts in the master, in the order of its rows. `level` is each one's height at no design and no extra flow."""
 
-    def __init__(self, basin: Basin, design: Design) -> None:
-        self._size, self._columns = design.size, np.arange(design.size)
-        self._quantity, self._land = basin.mean_demands.quantity, land_rows(basin, design)
-        self._first_cut, self._groups = len(self._land), 0
+    level: Floats
+    slope: Floats
+    prices: Floats
+    bonus: Floats
+    idle: Floats
+
+    def __add__(self, more: "_Planes") -> "_Planes":
+        return _Planes(*(np.concatenate([getattr(self, f.name), getattr(more, f.name)]) for f in fields(self)))
+
+    def select(self, kept: Flags) -> "_Planes":
+        return _Planes(self.level[kept], self.slope[kept], self.prices[kept], self.bonus[kept], self.idle[kept])
+
+
+class Master:
+    """Maximise Σ θ over groups of years, where each θ lies below its group's cuts.
+
+    Its columns are the design, the handovers and then the θ. Its objective is `scale` times the model's: HiGHS's
+    tolerances are absolute, so cuts are enlarged to be met to more digits.
+    """
+
+    def __init__(self, basin: Basin, design: Design, handovers: Handovers) -> None:
+        self._design, self._handovers, self._quantity = design, handovers, basin.mean_demands.quantity
+        self._size = design.size + len(handovers.first)
+        self._rows = Rows.stack(design_rows(basin, design), handovers.rows())
         self._highs = Solver(**SMALL)
-        self._level, self._idle, self._weights = np.zeros((3, 0))
-        self._slope, self._prices = np.zeros((0, design.size)), np.zeros((0, basin.years.available[0].size))
-        self._bonus = np.zeros((0, len(self._quantity)))
+        self._groups, self.scale, self._weights = 0, 1.0, np.zeros(0)
+        widths = (design.size, basin.years.available[0].size, len(self._quantity))
+        slope, prices, bonus = (np.zeros((0, width)) for width in widths)
+        self._planes = _Planes(np.zeros(0), slope, prices, bonus, np.zeros(0))
 
     def _begin(self, groups: int) -> None:
-        # HiGHS's tolerances are absolute, so cuts are enlarged to be met to more digits.
-        self._groups, self._scale, land = groups, 8.0 * groups, self._land
-        matrix = land.terms.dense(np.ones((1, 1)), (len(land), self._size + groups))[0]
+        self._groups, self.scale = groups, 8.0 * groups
         free, gain = np.full(self._size + groups, np.inf), np.append(np.zeros(self._size), np.ones(groups))
-        self._highs.load(gain, (-free, free), matrix, (np.where(land.equal, land.limit, -np.inf), land.limit))
+        self._highs.load(gain, (-free, free), np.zeros((0, len(gain))), (np.zeros(0), np.zeros(0)))
+        self._highs.add_constraints(self._rows)
 
     def add(self, point: Point, cuts: Cuts) -> None:
         if not self._groups:
             self._begin(len(cuts.value))
         self._drop_idle()
-        at_point = cuts.value - point.bonus @ self._quantity / self._groups
-        level = at_point - cuts.slope @ point.design
-        self._highs.add_rows(
-            np.hstack([-self._scale * cuts.slope, np.eye(self._groups)]),
-            np.full(self._groups, -np.inf),
-            self._scale * level,
-        )
+        self._planes.idle[:] += 1
+        groups, level = np.arange(self._groups), cuts.value - cuts.slope @ point.design
+        terms = [
+            Terms.of(groups[:, None], np.arange(self._design.size), -self.scale * cuts.slope),
+            Terms.of(groups, self._size + groups, 1.0),
+        ]
+        if point.handover is None:
+            level -= point.bonus @ self._quantity / self._groups
+        else:
+            level -= (cuts.handover * point.handover.limits[cuts.scenario]).sum(axis=1)
+            terms.append(self._on_handovers(cuts))
+        self._highs.add_terms(Terms.join(*terms), np.full(self._groups, -np.inf), self.scale * level)
         if point.extra is not None:
             level = level - cuts.prices @ point.extra.ravel()
-        self._level, self._idle = (np.append(self._level, level), np.append(self._idle + 1, np.zeros(self._groups)))
-        self._slope, self._prices = (np.vstack([self._slope, cuts.slope]), np.vstack([self._prices, cuts.prices]))
-        self._bonus = np.vstack([self._bonus, np.tile(point.bonus, (self._groups, 1))])
+        bonus = np.tile(point.bonus, (self._groups, 1))
+        self._planes += _Planes(level, cuts.slope, cuts.prices, bonus, np.zeros(self._groups))
+
+    def _on_handovers(self, cuts: Cuts) -> Terms:
+        columns, slopes = self._handovers.columns[cuts.scenario], -self.scale * cuts.handover
+        if len(columns) == 1:
+            # A record of one year starts with its own end, so both slopes are of the same variable.
+            columns, place = np.unique(columns[0], return_inverse=True)
+            slopes = np.bincount(place, slopes[0])
+        return Terms.of(np.arange(self._groups)[:, None], columns, slopes)
 
     def set_extra_flow(self, extra: Floats | None) -> None:
         """The cuts hold with more water too, once raised by its price."""
-        level = self._level if extra is None else self._level + self._prices @ extra.ravel()
-        self._highs.set_row_bounds(
-            self._first_cut + np.arange(len(level)), np.full(len(level), -np.inf), self._scale * level
-        )
+        level = self._planes.level + (0.0 if extra is None else self._planes.prices @ extra.ravel())
+        self._highs.set_row_bounds(self._cut_rows(), np.full(len(level), -np.inf), self.scale * level)
 
-    def propose(self, box: tuple[Floats, Floats], limits: tuple[Floats, Floats]) -> Proposal:
-        self._highs.set_bounds(self._columns, *box)
+    def propose(self, box: Limits, limits: Limits) -> Proposal:
+        self._highs.set_bounds(np.arange(self._size), *box)
         self._highs.solve()
         values, reduced, duals = self._highs.solution()
-        self._weights = np.maximum(duals[self._first_cut :], 0.0)
-        self._idle[self._weights > 0] = 0
-        design, pull = np.clip(values[: self._size], *box), reduced[: self._size] / self._scale
+        self._weights = np.maximum(duals[len(self._rows) :], 0.0)
+        binding = self._weights > 0
+        self._planes.idle[binding] = np.minimum(self._planes.idle[binding], 0)
+        design, pull = np.clip(values[: self._size], *box), reduced[: self._size] / self.scale
         # The same duals bound the programme without the box: each side that binds moves out to its limit.
-        pulled = np.abs(pull) > 1e-11
+        pulled = np.abs(pull) > _NO_PULL
         beyond = (np.where(pull > 0, limits[1], limits[0]) - design)[pulled] @ pull[pulled]
-        value = float(values[self._size :].sum()) / self._scale
-        return Proposal(design, value, value + max(float(beyond), 0.0), self._weights @ self._bonus / self._groups)
+        value = float(values[self._size :].sum()) / self.scale
+        bonus = self._weights @ self._planes.bonus / self._groups
+        if self._handovers.quotas.size:
+            on_quotas = duals[len(self._rows) - len(bonus) : len(self._rows)]
+            bonus = np.maximum(on_quotas, 0.0) * self._groups / self.scale
+        return Proposal(design, value, value + max(float(beyond), 0.0), bonus)
 
     def margins(self) -> Margins:
         """The cuts' slopes, mixed as the last proposal mixed them, are duals of the whole programme."""
         count = len(self._weights)
-        return Margins(self._weights @ self._prices[:count], self._weights @ self._slope[:count])
+        return Margins(self._weights @ self._planes.prices[:count], self._weights @ self._planes.slope[:count])
+
+    def chooser(self, box: Limits) -> Solver:
+        """A copy that also chooses which fixed costs to pay. The cuts that bind now are kept for good, for it."""
+        self._planes.idle[: len(self._weights)][self._weights > 0] = -np.inf
+        highs = self._highs.as_mixed_integer(self._design.built)
+        highs.set_bounds(np.arange(self._size), *box)
+        highs.add_constraints(choice_rows(self._design))
+        return highs
+
+    def _cut_rows(self) -> Indices:
+        return len(self._rows) + np.arange(len(self._planes.level))
 
     def _drop_idle(self) -> None:
-        idle = self._idle > _IDLE_ROUNDS + 2 * self._size // self._groups
+        idle = self._planes.idle > _IDLE_ROUNDS + 2 * self._design.size // self._groups
         if idle.sum() > max(len(idle) // 3, 40):
-            self._highs.delete_rows(self._first_cut + np.flatnonzero(idle))
-            kept = (array[~idle] for array in (self._level, self._idle, self._slope, self._prices, self._bonus))
-            self._level, self._idle, self._slope, self._prices, self._bonus = kept
+            self._highs.delete_rows(self._cut_rows()[idle])
+            self._planes = self._planes.select(~idle)

@@ -1,71 +1,120 @@
 """The search for a design, by cutting planes in a trust box.
 
 Each round solves the years at a trial design. Their prices give planes that lie above Φ, and the master's best
-design under all the planes is the next trial. The planes' highest point bounds the optimum.
+design under all the planes is the next trial. The planes' highest point bounds the optimum. Where water is carried
+over, "the design" here has every year's handover after it.
 """
 
 import numpy as np
 
 from doab.arrays import Floats
-from doab.model.land import best_shares
-from doab.model.variables import Design
+from doab.model.design import Design
+from doab.model.handover import Handovers, first_charge
+from doab.solving.choices import Limits
 from doab.solving.clock import Clock, relative_gap
 from doab.solving.decomposition.master import Master, Proposal
 from doab.solving.decomposition.shard import Shard
 from doab.solving.exchange import Cuts, Margins, Point
+from doab.solving.highs import Solver
 from doab.solving.machines.workers import Shards
-from doab.solving.optimum import Nudge
+from doab.solving.optimum import Nudge, Optimum
+from doab.solving.shares import best_shares
 
 EXACT = 2e-13
 """At this gap the design is the corner itself, so that a crop that the optimum just fills is full."""
 WIDEST = 1e4
+_MISSED = 1e-9
+"""Handovers count as kept if they miss no more than this in all the years together."""
 
 
 class Search:
-    """`best` is the best design so far, worth `value`; nothing is worth more than `bound`."""
+    """`best` is worth `value`, and no design within the limits is worth more than `bound`.
 
-    meets_demands = True
+    At first no fixed cost is charged that need not be, whatever is built: `limit_to` settles that.
+    `is_feasible` says whether `best` meets the mean demands and keeps its handovers, or pays a charge instead.
+    """
 
     def __init__(self, shards: Shards, clock: Clock, stage: str) -> None:
         self._shards, self._clock, self._stage = shards, clock, stage
         self._basin = basin = shards.basin
         self._design = design = Design(basin)
-        self._limits = (design.lower, design.upper)
-        self._master = Master(basin, design)
+        self._handovers = handovers = Handovers(basin, design)
+        self._master = Master(basin, design, handovers)
+        self._typical = np.append(design.typical, np.ones(len(handovers.first)))
         self._extra: Floats | None = None
-        self.rounds = 0
+        self.rounds, self.is_feasible = 0, True
         self.most_bonus = np.full(len(basin.mean_demands), 100.0)
+        self.charge = first_charge(basin) if basin.carries_over else 0.0
+        upper = design.upper.copy()
+        upper[design.built] = design.lower[design.built]
+        self.limit_to((design.lower, upper))
         first = np.clip(design.typical / 2, design.lower, design.upper)
         district = basin.crops.district[design.chosen]
         first[design.crop_area] = best_shares(basin, design, np.zeros(len(district))) * first[district]
         self.start_at(first, np.zeros(len(basin.mean_demands)), 0.5)
 
-    def start_at(self, design: Floats, bonus: Floats, radius: float) -> None:
-        """`radius` is about how far off the design may be, as a share."""
-        self.best, self.bonus, self._radius = np.clip(design, *self._limits), bonus, radius
-        chosen, district = self._design.crop_area, self._basin.crops.district[self._design.chosen]
-        moved = self.best[district] != design[district]
-        if moved.any():
-            shares = best_shares(self._basin, self._design, np.zeros(len(district)))
-            self.best[chosen[moved]] = (shares * self.best[district])[moved]
+    def limit_to(self, limits: Limits) -> None:
+        self._limits = np.append(limits[0], self._handovers.lower), np.append(limits[1], self._handovers.upper)
+
+    def start_at(self, start: Floats, bonus: Floats, radius: float) -> None:
+        """`radius` is about how far off the design may be, as a share. It need not have its handovers."""
+        layout, basin = self._design, self._basin
+        start = self._handovers.joined(start, None) if len(start) == layout.size else start[: len(self._typical)]
+        best, district = np.clip(start, *self._limits), basin.crops.district[layout.chosen]
+        if (moved := best[district] != start[district]).any():
+            shares = best_shares(basin, layout, np.zeros(len(district)))
+            best[layout.crop_area[moved]] = (shares * best[district])[moved]
+        best[layout.extension] = layout.completed(best[: layout.size])[layout.extension]
+        self.bonus, self._radius = bonus, radius
+        self.best = self._decisions(self._point(best, bonus))
         self.value, self.bound, self._promised = -np.inf, np.inf, np.inf
 
-    def run(self, goal: float) -> bool:
-        """Go on until the gap is within `goal`, and say so; or until the time is up."""
-        trial, idle, least_gap = Point(self.best, self.bonus, self._extra), 0, np.inf
+    def run(self, goal: float, to_beat: float = -np.inf) -> bool:
+        """Go on until the gap is within `goal` or the bound is below `to_beat`, and say so; or until the time is up."""
+        trial, idle, least_gap = self._point(self.best, self.bonus), 0, np.inf
         while True:
             self.rounds += 1
             following = self._next(trial, Cuts.join(self._shards.map(Shard.cuts, trial)), goal)
             gap = relative_gap(self.value, self.bound)
             self._clock.report(self._stage, self.rounds, gap, max(goal, 1e-10))
             idle, least_gap = (0, gap) if gap < 0.9 * least_gap else (idle + 1, least_gap)
-            move = np.abs(np.append(following.design - trial.design, following.bonus - trial.bonus)).max()
+            steps = np.append(self._decisions(following) - self._decisions(trial), following.bonus - trial.bonus)
             # Rounding can keep the last digits of the gap from closing.
-            if gap <= goal or (gap < 1e-7 and (move < 1e-13 or idle > (8 if gap < 1e-10 else 40))):
+            is_stuck = gap < 1e-7 and (np.abs(steps).max(initial=0) < 1e-13 or idle > (8 if gap < 1e-10 else 40))
+            if gap <= goal or is_stuck or self.bound <= to_beat:
                 return True
             if self._clock.is_up() or idle > 200 + 10 * self._design.size:
                 return False
             trial = following
+
+    def raise_charge(self) -> bool:
+        """Charge more for what `best` misses. False if the charge is already so high that it must be out of reach."""
+        if self.charge > 1e6 * first_charge(self._basin):
+            return False
+        self.charge *= 8
+        # The cuts and the bound found at a lower charge still hold.
+        self.value, self._promised = -np.inf, np.inf
+        return True
+
+    def optimum(self, finished: bool) -> Optimum:
+        best = self._point(self.best, self.bonus)
+        margins = self.margins()
+        return Optimum(
+            best.design, self.bonus, self.value, self.bound, finished, self.rounds, margins, self.nudged, best.handover
+        )
+
+    def chooser(self) -> Solver:
+        """The master, free to choose which fixed costs to pay."""
+        wide = WIDEST * self._sizes()
+        lower, upper = (
+            np.append(self._design.lower, self._handovers.lower),
+            np.append(self._design.upper, self._handovers.upper),
+        )
+        return self._master.chooser((np.maximum(lower, self.best - wide), np.minimum(upper, self.best + wide)))
+
+    @property
+    def scale(self) -> float:
+        return self._master.scale
 
     def margins(self) -> Margins:
         return self._master.margins()
@@ -89,17 +138,18 @@ class Search:
     def _next(self, trial: Point, cuts: Cuts, goal: float) -> Point:
         """Take in a round, and give the point to try next."""
         self._master.add(trial, cuts)
-        value = float(cuts.value.sum())
+        value, tried = float(cuts.value.sum()), self._decisions(trial)
         if -np.inf < self.value < self._promised:
             # Trust the cuts further after a full step that kept their promise, and less after one that lost.
             kept = (value - self.value) / (self._promised - self.value)
-            step = float(np.max(np.abs(trial.design - self.best) / self._sizes()))
+            step = float(np.max(np.abs(tried - self.best) / self._sizes(), initial=0.0))
             if kept > 0.5 and step > 0.99 * self._radius:
                 self._radius = min(2 * self._radius, 4.0)
             elif kept < -0.3:
                 self._radius = max(min(self._radius, step) / min(1.5 - kept / 2, 3), 1e-7)
         if value > self.value - 1e-15 * abs(value):
-            self.best, self.value = trial.design, value
+            self.best, self.value = tried, value
+            self.is_feasible = trial.handover is None or -cuts.production[0] * len(self._basin.years) <= _MISSED
         proposal = self._propose(self._radius)
         # A box that holds nothing better is widened.
         while (
@@ -109,7 +159,9 @@ class Search:
             self._radius *= 4
             proposal = self._propose(self._radius)
         self._promised = proposal.value
-        return Point(proposal.design, trial.bonus, self._extra)
+        if trial.handover is not None:
+            self.bonus = proposal.bonus
+        return self._point(proposal.design, trial.bonus)
 
     def _propose(self, radius: float) -> Proposal:
         half = radius * self._sizes()
@@ -118,5 +170,12 @@ class Search:
         self.bound = min(self.bound, proposal.bound)
         return proposal
 
+    def _point(self, decisions: Floats, bonus: Floats) -> Point:
+        handover = self._handovers.handover_in(decisions, self.charge)
+        return Point(decisions[: self._design.size], bonus, self._extra, handover)
+
+    def _decisions(self, point: Point) -> Floats:
+        return self._handovers.joined(point.design, point.handover)
+
     def _sizes(self) -> Floats:
-        return np.maximum(self._design.typical, np.abs(self.best))
+        return np.maximum(self._typical, np.abs(self.best))

@@ -5,7 +5,7 @@ import numpy as np
 from doab.arrays import Floats
 from doab.errors import SolverError
 from doab.model.accounts import Accounts
-from doab.model.variables import Design
+from doab.model.design import Design
 from doab.solving.clock import Clock
 from doab.solving.decomposition.mixing import Mixer
 from doab.solving.decomposition.shard import Shard
@@ -62,7 +62,7 @@ def _totals(shard: Shard, policy: Policy) -> Floats:
     totals = np.zeros(1 + policy.bonuses.shape[1])
     design = Design(shard.basin)
     for basin, operations in shard.operations(policy):
-        accounts = Accounts(basin, design, policy.design, operations.fraction, operations.sent)
+        accounts = Accounts(basin, design, policy.design, operations)
         counted = income = accounts.income
         for threshold in policy.design[design.threshold]:
             in_tail = threshold - np.maximum(threshold - income, 0.0) / basin.risk_tail

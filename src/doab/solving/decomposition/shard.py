@@ -7,10 +7,13 @@ import numpy as np
 
 from doab.arrays import Floats, Indices
 from doab.model.basin import Basin
+from doab.model.operations import Operations
+from doab.model.parts import NONE
 from doab.model.programme import Programme
-from doab.solving.exchange import Cuts, Operations, Point, Policy, YearlySolver
-from doab.solving.yearly.linear import YearlyLP
+from doab.solving.exchange import Cuts, Point, Policy, YearlySolver
+from doab.solving.yearly.linear import YearlyLP, suits_pool
 from doab.solving.yearly.merit_order import MeritOrder, suits_merit_order
+from doab.solving.yearly.sparse import SparseYears
 
 _CHUNK_VALUES = 2**20
 """Crops × years at a time. With fewer, threads spend their time waiting for Python's lock."""
@@ -20,9 +23,10 @@ _FEW_KINDS, _MANY_YEARS = 4, 100
 def needs_risk_row(basin: Basin) -> bool:
     """A year is best run for its own income, whatever weight it gets, unless mean demands tie the years.
 
-    The row is also needed where good years weigh so little that they would break their promises for nothing.
+    The row is also needed where good years weigh so little that they would break their promises, or miss their
+    handovers, for nothing.
     """
-    has_light_promises = basin.risk_weight > 0.9 and bool(basin.kinds.penalty.any())
+    has_light_promises = basin.risk_weight > 0.9 and (bool(basin.kinds.penalty.any()) or basin.carries_over)
     return has_light_promises or (basin.risk_weight > 0 and len(basin.mean_demands) > 0)
 
 
@@ -32,7 +36,7 @@ def yearly_solver_name(basin: Basin) -> str:
 
 
 class Shard:
-    """`groups` is how many cuts a round returns, each for years of like wetness."""
+    """`groups` is how many cuts a round returns, each for years of like wetness. Carry-over takes one a year."""
 
     def __init__(self, basin: Basin, groups: int = 1) -> None:
         self.basin = basin
@@ -48,7 +52,7 @@ class Shard:
 
     def cuts(self, point: Point) -> Cuts:
         cuts = Cuts.join([part.cuts(point) for part in self._parts])
-        return cuts.as_one() if len(point.bonus) else cuts
+        return cuts.as_one() if len(point.bonus) and point.handover is None else cuts
 
     def values(self, point: Point) -> tuple[Indices, Floats]:
         """The scenarios, and the best objective of each."""
@@ -66,12 +70,12 @@ class _Part:
 
     def __init__(self, basin: Basin, groups: int) -> None:
         self.basin = basin
-        self._programme = Programme(basin, risk=needs_risk_row(basin))
+        self._programme = Programme(basin, risk=needs_risk_row(basin), apart=True)
         is_merit = len(basin.kinds) == 1 and suits_merit_order(basin, self._programme.risk)
-        self.solver: YearlySolver = MeritOrder(self._programme) if is_merit else YearlyLP(self._programme)
-        self._for_ties: YearlyLP | None = None
+        self.solver: YearlySolver = MeritOrder(self._programme) if is_merit else _linear(self._programme)
+        self._for_ties: YearlySolver | None = None
         count = len(basin.years)
-        groups = min(max(groups, 1), count)
+        groups = count if basin.carries_over else min(max(groups, 1), count)
         self._starts = np.arange(groups) * count // groups
 
     def cuts(self, point: Point) -> Cuts:
@@ -86,19 +90,30 @@ class _Part:
         slope, prices, production = self.solver.slopes(weights, starts)
         slope[:, threshold] += on_threshold[:, None]
         value = np.add.reduceat(weights * values, starts) + on_threshold * point.design[threshold].sum()
-        return Cuts(value, slope, prices, production)
+        flow, handover = np.hsplit(prices, [self._programme.water_rows])
+        return Cuts(value, slope, flow, handover, basin.years.scenario[starts], production)
 
     def operations(self, policy: Policy) -> Iterator[tuple[Basin, Operations]]:
         basin, solver = self.basin, self.solver
         if isinstance(solver, MeritOrder) and not policy.bonuses.any() and not solver.settles_ties(policy.bonuses[0]):
-            solver = self._for_ties = self._for_ties or YearlyLP(self._programme)
-        count, size = len(basin.years), max(_CHUNK_VALUES // len(basin.crops.names), 256)
+            solver = self._for_ties = self._for_ties or _linear(self._programme)
+        count, size = len(basin.years), max(_CHUNK_VALUES // _values_a_year(basin), 256)
         # The programme solves all its years again for each bonus, so a mix is best made of long runs.
         size *= 1 if len(policy.weights) == 1 or isinstance(solver, MeritOrder) else 8
         for start in range(0, count, size):
             years = slice(start, start + size)
-            each = [solver.operate(Point(policy.design, bonus), years) for bonus in policy.bonuses]
+            each = [solver.operate(point, years) for point in policy.points]
             yield basin.with_years(years), each[0] if len(each) == 1 else _mixed(basin, each, policy.weights)
+
+
+def _linear(programme: Programme) -> YearlySolver:
+    return YearlyLP(programme) if suits_pool(programme) else SparseYears(programme)
+
+
+def _values_a_year(basin: Basin) -> int:
+    """About how long the largest array is that accounts for one year."""
+    places = len(basin.rivers.names) + len(basin.users.names) + len(basin.routes) + len(basin.crops.with_deficit)
+    return max(len(basin.crops.names), places * len(basin.periods))
 
 
 def _split(basin: Basin) -> tuple[list[Indices], Indices]:
@@ -112,9 +127,11 @@ def _split(basin: Basin) -> tuple[list[Indices], Indices]:
 
 
 def _mixed(basin: Basin, each: list[Operations], weights: Floats) -> Operations:
-    mix = Operations(*(np.tensordot(weights, [getattr(one, name) for one in each], 1) for name in ("fraction", "sent")))
-    source, sink = basin.canals.source, basin.canals.to_river
+    mix = Operations.combined(each, lambda arrays: np.tensordot(weights, arrays, 1))
+    source, sink = basin.routes.from_river, basin.routes.to_river
     # Operations that use a free pair of canals in opposite directions would mix to both at once.
-    for one, other in np.argwhere(np.triu((source[:, None] == sink) & (sink[:, None] == source))):
+    for one, other in np.argwhere(
+        np.triu((source[:, None] == sink) & (sink[:, None] == source) & (np.minimum(source, sink) != NONE))
+    ):
         mix.sent[[one, other]] -= np.minimum(mix.sent[one], mix.sent[other])
     return replace(mix, fraction=np.minimum(mix.fraction, 1.0))

@@ -93,7 +93,7 @@ def solver_with(model: WithFailures, *, integer: bool) -> Solver:
         (model.lower, model.upper),
         model.matrix,
         (model.row_lower, model.row_upper),
-        model.fails.ravel() if integer else (),
+        model.integers if integer else (),
     )
     return highs
 

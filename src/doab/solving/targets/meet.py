@@ -6,8 +6,8 @@ import numpy as np
 
 from doab.errors import LimitError
 from doab.model.basin import Basin
+from doab.model.design import Design
 from doab.model.programme import Programme
-from doab.model.variables import Design
 from doab.model.whole import whole_size
 from doab.solving.clock import Clock
 from doab.solving.machines.workers import Workers

@@ -1,21 +1,18 @@
 """Meet targets by promising their crops full water in chosen years, and choose those years quickly."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from doab.arrays import Flags, Floats, Indices
 from doab.errors import LimitError, SolverError
 from doab.model.accounts import Accounts
 from doab.model.basin import Basin
-from doab.model.variables import Design
+from doab.model.design import Design
 from doab.model.variations import with_promises
 from doab.solving.clock import Clock
 from doab.solving.decomposition.shard import Shard
-from doab.solving.exchange import Point, Policy
+from doab.solving.exchange import Point, Policy, by_year
 from doab.solving.machines.workers import Workers
 from doab.solving.optimise import Method, Solved, optimise
 from doab.solving.optimum import UnmetError
@@ -38,7 +35,7 @@ class Promised:
 
 def served_years(basin: Basin, solved: Solved) -> Flags:
     """[year, target]: whether all of the target's crops are full."""
-    return _by_year(basin, solved.shards.map(_served, solved.policy))
+    return by_year(basin, solved.shards.map(_served, solved.policy))
 
 
 def keep_promises(
@@ -61,18 +58,19 @@ def keep_promises(
 def first_plan(basin: Basin, free: Solved, workers: Workers, clock: Clock) -> Promised | None:
     """Promise the years in which it costs least, design for that, and choose again, for as long as it gains."""
     best: Promised | None = None
-    design, tried = free.policy.design, set()
+    design, handover, tried = free.policy.design, free.policy.handover, set()
     patient = Clock(max(clock.limit - clock.seconds, 5.0))
     for attempt in range(12):
         clock.report("finding a first plan that meets the targets", attempt)
-        years = _cheapest_years(basin, Point(design, free.optimum.bonus), workers)
+        years = _cheapest_years(basin, Point(design, free.optimum.bonus, None, handover), workers)
         if years.tobytes() in tried or (best and clock.is_up()):
             break
         tried.add(years.tobytes())
         promised = keep_promises(basin, years, "decompose", workers, clock if best else patient, design)
         if promised is None:
             break
-        design, value = promised.solved.policy.design, promised.solved.optimum.value
+        design, handover = promised.solved.policy.design, promised.solved.policy.handover
+        value = promised.solved.optimum.value
         if promised.meets(basin):
             gain = value - best.solved.optimum.value if best else np.inf
             best = promised if gain > 0 else best
@@ -88,7 +86,7 @@ def _penalty(basin: Basin) -> float:
 
 def _cheapest_years(basin: Basin, point: Point, workers: Workers) -> Flags:
     def values(of: Basin) -> Floats:
-        return _by_year(basin, workers.spread(of).map(Shard.values, point))
+        return by_year(basin, workers.spread(of).map(Shard.values, point))
 
     unbound, count = values(basin), len(basin.targets)
     years = np.zeros((len(basin.years), count), dtype=bool)
@@ -101,17 +99,10 @@ def _cheapest_years(basin: Basin, point: Point, workers: Workers) -> Flags:
     return years
 
 
-def _by_year(basin: Basin, parts: Sequence[tuple[Indices, NDArray[Any]]]) -> NDArray[Any]:
-    """Each shard's (scenarios, values), joined in the order of the basin's years."""
-    scenarios, values = (np.concatenate(each) for each in zip(*parts, strict=True))
-    order = np.argsort(scenarios)
-    return np.asarray(values[order[np.searchsorted(scenarios, basin.years.scenario, sorter=order)]])
-
-
 def _served(shard: Shard, policy: Policy) -> tuple[Indices, Flags]:
     layout, scenarios, served = Design(shard.basin), [], []
     for basin, operations in shard.operations(policy):
-        full = Accounts(basin, layout, policy.design, operations.fraction, operations.sent).full
+        full = Accounts(basin, layout, policy.design, operations).full
         scenarios.append(basin.years.scenario)
         served.append(np.column_stack([full[covers].all(axis=0) for covers in basin.targets.covers]))
     return np.concatenate(scenarios), np.concatenate(served)

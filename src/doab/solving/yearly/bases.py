@@ -1,46 +1,92 @@
 """A pool of the optimal bases that HiGHS has found for single years.
 
-A basis that was optimal stays so, under other flows and another design, for as long as the operations
-that it implies are feasible. That takes a few microseconds to check, for many years at once, where a
-solve takes over a hundred.
+A *basis* says which operations lie between their bounds (the basic ones), which rows bind, and at which bound every
+other operation rests. Its prices do not depend on the flows or on the design. So a basis that was optimal stays so,
+in any year and under any design, for as long as the operations that it implies are feasible. That takes a few
+microseconds to check, for many years at once, where a solve takes over a hundred.
+
+An example. One river; rice gains 5 a hectare and wheat 2, each needs 1 of water, and they have 10 and 20 ha. In a
+year with 16 of water, HiGHS finds: rice at its upper bound, wheat basic, the river's row binding. The square where
+basic operations and binding rows meet is [1], so the price of water is 2 and rice earns a rent of 3. In any year with
+water W, wheat is then W − 10, and the income is 2 × W + 3 × 10. That is the optimum for W from 10 to 30. Outside that
+range wheat leaves its bounds, and the same sum is still an upper bound on the income.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
 from doab.arrays import Flags, Floats, Indices
 from doab.model.programme import Programme
-from doab.solving.exchange import TIE
+from doab.solving.exchange import tie_tolerance
 from doab.solving.highs import Basis
 
-_ARRAYS = ("kind", "columns", "rows", "inverse", "high", "price", "slope", "constant", "optimal", "tied")
+FEASIBLE = 2e-11
+"""How far a bound or a row may be overstepped. It is below HiGHS's own tolerance, so reuse adds no error."""
+_SIGN_MARGIN = 10
+"""A gain has a sign once it is a tenth of a tie. So a basis stops being optimal well before it stops being tied."""
+
+Vertex = tuple[Basis, Any, list[float]]
+
+
+@dataclass(eq=False)
+class Table:
+    """One row for each basis, and spare rows at the end to grow into.
+
+    Bases have different numbers of basic operations, but are checked together. So `columns` and `rows` are filled up
+    to one width with the place just past the last operation and the last row. The solver keeps a dummy operation and
+    a dummy row there, which are always 0, and `inverse` is filled up to match.
+    """
+
+    kind: Indices  # of year, whose matrix it is a basis of
+    columns: Indices  # the basic operations
+    rows: Indices  # the binding rows
+    inverse: Floats  # of the square where those meet
+    high: Flags  # the operations that rest at their upper bound
+    price: Floats  # of each row; a year's income is price · limits + slope · design + constant
+    slope: Floats
+    constant: Floats
+    optimal: Flags  # under the present bonuses
+    tied: Flags  # whether some other operations could earn as much
+
+    @classmethod
+    def empty(cls, count: int, width: int, programme: Programme) -> "Table":
+        operations, rows = programme.variables.size, len(programme.rows)
+        return cls(
+            kind=np.zeros(count, dtype=np.intp),
+            columns=np.full((count, width), operations),
+            rows=np.full((count, width), rows),
+            inverse=np.zeros((count, width, width)),
+            high=np.zeros((count, operations), dtype=bool),
+            price=np.zeros((count, rows)),
+            slope=np.zeros((count, programme.design.size)),
+            constant=np.zeros(count),
+            optimal=np.zeros(count, dtype=bool),
+            tied=np.zeros(count, dtype=bool),
+        )
+
+    def copy_from(self, other: "Table", bases: Indices) -> None:
+        """Put these bases of a table that is no wider into the first rows."""
+        for its in fields(self):
+            values = getattr(other, its.name)[bases]
+            getattr(self, its.name)[tuple(map(slice, values.shape))] = values
 
 
 class Bases:
-    """Each basis has its basic `columns`, its binding `rows`, and the `inverse` of the square where they meet.
-
-    These are padded to one width with an index past the end. `high` marks the operations at their upper
-    bound. A year's income under a basis is `price` · limits + `slope` · design + `constant`.
-    """
+    """`table` holds the bases, and `starts` each one as HiGHS takes it to start from."""
 
     def __init__(self, programme: Programme) -> None:
-        self._variables, self._equal = programme.variables, programme.rows.equal
+        self._programme, self._variables, self._equal = programme, programme.variables, programme.rows.equal
         self._count, self._size = len(programme.rows), programme.variables.size
         self.tableau = programme.tableau(np.arange(len(programme.basin.kinds)))
         self.matrix = np.ascontiguousarray(self.tableau[:, : self._count, : self._size])
-        self._padded = np.pad(self.matrix, ((0, 0), (0, 1), (0, 1)))
-        self._finite = np.isfinite(self._variables.base)
-        self.bonus = np.zeros(len(programme.basin.mean_demands))
+        self._with_dummies = np.pad(self.matrix, ((0, 0), (0, 1), (0, 1)))
+        self._is_bounded = np.isfinite(self._variables.base)
+        self.bonus = np.zeros(programme.priced_rows)
         self.gains: Floats = self.tableau[:, self._count]
-        self.kind = np.zeros(0, dtype=np.intp)
-        self.columns, self.rows = np.zeros((2, 0, 1), dtype=np.intp)
-        self.inverse = np.zeros((0, 1, 1))
-        self.high = np.zeros((0, self._size), dtype=bool)
-        self.price, self.slope = np.zeros((0, self._count)), np.zeros((0, programme.design.size))
-        self.constant = np.zeros(0)
-        self.optimal, self.tied = np.zeros((2, 0), dtype=bool)
+        self.table = Table.empty(0, 1, programme)
         self.starts: list[Basis] = []
 
     def __len__(self) -> int:
@@ -53,115 +99,113 @@ class Bases:
             self.gains = np.append(1.0, bonus) @ self.tableau[:, self._count :]
             self._price(np.arange(len(self)), proved=False)
 
-    def add(self, kinds: Indices, vertices: Sequence[tuple[Basis, Any, list[float]]]) -> Indices:
+    def add(self, kinds: Indices, vertices: Sequence[Vertex]) -> Indices:
         """Take in what HiGHS found for some years, and give each one's place in the pool."""
-        basic, values = np.array([v[1] for v in vertices]), np.array([v[2] for v in vertices])
-        marks = np.zeros((len(kinds), self._size + self._count), dtype=bool)
-        np.put_along_axis(marks, np.where(basic < 0, self._size - 1 - basic, basic), True, axis=1)
-        raised = (values > 0) & ~marks[:, : self._size]
-        keys = np.column_stack(
-            [kinds.view(np.uint8).reshape(len(kinds), -1), np.packbits(marks, 1), np.packbits(raised, 1)]
-        )
-        _, first, places = np.unique(
-            np.ascontiguousarray(keys).view(f"V{keys.shape[1]}").ravel(), return_index=True, return_inverse=True
-        )
-        kinds, marks, raised = kinds[first], marks[first], raised[first]
+        is_basic, is_binding, is_high = self._statuses(vertices)
+        distinct, places = _distinct(kinds, np.hstack([is_basic, is_binding, is_high]))
+        kinds, is_basic, is_binding = kinds[distinct], is_basic[distinct], is_binding[distinct]
+        sizes, start = is_basic.sum(axis=1), len(self)
+        self._make_room(start + len(kinds), int(sizes.max()))
 
-        sizes = marks[:, : self._size].sum(axis=1)
-        width = self._widen(int(sizes.max()))
-        unused = np.arange(width) >= sizes[:, None]
-        columns, rows = np.full((2, len(first), width), [[[self._size]], [[self._count]]])
-        columns[~unused], rows[~unused] = (
-            np.nonzero(marks[:, : self._size])[1],
-            np.nonzero(~marks[:, self._size :])[1],
-        )
-        square = self._padded[kinds[:, None, None], rows[:, :, None], columns[:, None, :]]
-        square[:, np.arange(width), np.arange(width)] += unused
-        new = {"kind": kinds, "columns": columns, "rows": rows, "inverse": np.linalg.inv(square), "high": raised}
-        start = len(self)
-        self._reserve(start + len(first))
-        for name, array in new.items():
-            getattr(self, name)[start : start + len(first)] = array
-        self.starts += [vertices[index][0] for index in first]
+        table, new = self.table, slice(start, start + len(kinds))
+        width = table.columns.shape[1]
+        is_real = np.arange(width) < sizes[:, None]
+        table.columns[new][is_real], table.rows[new][is_real] = np.nonzero(is_basic)[1], np.nonzero(is_binding)[1]
+        square = self._with_dummies[kinds[:, None, None], table.rows[new, :, None], table.columns[new, None, :]]
+        # The dummies meet in zeros. A 1 on their diagonal lets the square be inverted, and changes nothing else.
+        square[:, np.arange(width), np.arange(width)] += ~is_real
+        table.kind[new], table.inverse[new], table.high[new] = kinds, np.linalg.inv(square), is_high[distinct]
+        self.starts += [vertices[index][0] for index in distinct]
         self._price(np.arange(start, len(self)), proved=True)
         return start + places
 
     def keep(self, bases: Indices) -> None:
-        for name in _ARRAYS:
-            setattr(self, name, getattr(self, name)[bases])
+        """Drop all others. These are numbered afresh, from 0."""
+        old, self.table = self.table, Table.empty(len(bases), self.table.columns.shape[1], self._programme)
+        self.table.copy_from(old, bases)
         self.starts = [self.starts[index] for index in bases]
 
     def operations(self, bases: Indices, room: Floats, upper: Floats) -> tuple[Floats, Flags]:
         """[year, operation] under each year's basis, given the `room` in its rows; and whether that is optimal."""
-        kinds, years = self.kind[bases], np.arange(len(bases))[:, None]
-        padded = np.zeros((len(bases), self._size + 1))
-        values = padded[:, :-1]
-        np.multiply(self.high[bases], np.where(self._finite, upper, 0.0), out=values)
+        table, years = self.table, np.arange(len(bases))[:, None]
+        kinds, columns = table.kind[bases], table.columns[bases]
+        with_dummy = np.zeros((len(bases), self._size + 1))
+        values = with_dummy[:, :-1]
+
+        # The resting operations take their share of the room, and the basic ones fill what is left of the binding rows.
+        np.multiply(table.high[bases], np.where(self._is_bounded, upper, 0.0), out=values)
         left = np.zeros((len(bases), self._count + 1))
         left[:, :-1] = room - self._used(kinds, values)
-        columns = self.columns[bases]
-        basic = np.einsum("yij,yj->yi", self.inverse[bases], left[years, self.rows[bases]])
-        padded[years, columns] = basic
+        basic = np.einsum("yij,yj->yi", table.inverse[bases], left[years, table.rows[bases]])
+        with_dummy[years, columns] = basic
+
         slack = room - self._used(kinds, values)
         slack[:, self._equal] = -np.abs(slack[:, self._equal])
         outside = np.maximum(-basic, basic - np.append(upper, np.inf)[columns]).max(axis=1)
-        feasible = np.maximum(outside, -slack.min(axis=1)) <= 2e-11
-        return values, feasible & self.optimal[bases]
+        return values, (np.maximum(outside, -slack.min(axis=1)) <= FEASIBLE) & table.optimal[bases]
 
     def reduced(self, bases: Indices) -> Floats:
         """What one more unit of each operation, and then of each design variable, would add at these prices."""
-        kinds, rows = self.kind[bases], self.tableau[:, : self._count]
+        kinds, rows, price = self.table.kind[bases], self.tableau[:, : self._count], self.table.price[bases]
         if len(rows) == 1:
-            return np.asarray(self.gains[0] - self.price[bases] @ rows[0])
-        return np.asarray(self.gains[kinds] - np.einsum("yr,yrc->yc", self.price[bases], rows[kinds]))
-
-    def tolerance(self, bases: Indices) -> Floats:
-        tolerance: Floats = TIE + 1e-13 * np.abs(self.price[bases]).max(axis=1, keepdims=True)
-        return tolerance
+            return np.asarray(self.gains[0] - price @ rows[0])
+        return np.asarray(self.gains[kinds] - np.einsum("yr,yrc->yc", price, rows[kinds]))
 
     def _used(self, kinds: Indices, values: Floats) -> Floats:
         if len(self.matrix) == 1:
             return np.asarray(values @ self.matrix[0].T)
-        used: Floats = np.einsum("yrc,yc->yr", self.matrix[kinds], values)
-        return used
+        return np.asarray(np.einsum("yrc,yc->yr", self.matrix[kinds], values))
+
+    def _statuses(self, vertices: Sequence[Vertex]) -> tuple[Flags, Flags, Flags]:
+        """Which operations are basic, which rows bind, and which operations rest above 0."""
+        basic, values = np.array([vertex[1] for vertex in vertices]), np.array([vertex[2] for vertex in vertices])
+        # HiGHS lists a row with slack as −1 − its number. Here the rows are put after the operations.
+        marks = np.zeros((len(vertices), self._size + self._count), dtype=bool)
+        np.put_along_axis(marks, np.where(basic < 0, self._size - 1 - basic, basic), True, axis=1)
+        is_basic = marks[:, : self._size]
+        return is_basic, ~marks[:, self._size :], (values > 0) & ~is_basic
 
     def _price(self, bases: Indices, *, proved: bool) -> None:
-        """Work out the prices of these bases. HiGHS may have just `proved` them optimal."""
-        each, columns, rows = np.arange(len(bases))[:, None], self.columns[bases], self.rows[bases]
-        basic_gains = np.where(columns < self._size, self.gains[self.kind[bases, None], columns % self._size], 0.0)
+        """Work out the prices of these bases, and what follows. HiGHS may have just `proved` them optimal."""
+        table, each = self.table, np.arange(len(bases))[:, None]
+        columns, rows = table.columns[bases], table.rows[bases]
+
+        # The binding rows' prices are those at which every basic operation just breaks even.
+        gains = np.append(self.gains[:, : self._size], np.zeros((len(self.gains), 1)), axis=1)
         price = np.zeros((len(bases), self._count + 1))
-        price[each, rows] = np.einsum("yi,yij->yj", basic_gains, self.inverse[bases])
-        self.price[bases] = price[:, :-1]
-        reduced, tolerance = self.reduced(bases), self.tolerance(bases)
-        gain = reduced[:, : self._size]
-        resting, binding = (np.ones((len(bases), self._size + 1), dtype=bool), np.zeros(price.shape, dtype=bool))
+        price[each, rows] = np.einsum("yi,yij->yj", gains[table.kind[bases, None], columns], table.inverse[bases])
+        price = table.price[bases] = price[:, :-1]
+
+        resting, binding = np.ones((len(bases), self._size + 1), bool), np.zeros((len(bases), self._count + 1), bool)
         resting[each, columns], binding[each, rows] = False, True
         resting, binding = resting[:, :-1], binding[:, :-1] & ~self._equal
-        high = self.high[bases] = (
-            resting & self._finite & np.where(np.abs(gain) > tolerance / 10, gain > 0, self.high[bases])
-        )
-        wrong = (resting & ~self._finite & (gain > tolerance / 10)).any(1) | (
-            binding & (price[:, :-1] < -tolerance / 10)
-        ).any(1)
-        self.optimal[bases] = proved | ~wrong
-        self.tied[bases] = (resting & (np.abs(gain) <= tolerance)).any(1) | (
-            binding & (price[:, :-1] <= tolerance)
-        ).any(1)
+        reduced, tie = self.reduced(bases), tie_tolerance(price)
+        gain, sign = reduced[:, : self._size], tie / _SIGN_MARGIN
+
+        # A resting operation with two bounds goes to the one that its gain calls for. So only one with no upper bound,
+        # or a row with a negative price, can spoil the basis.
+        high = resting & self._is_bounded & np.where(np.abs(gain) > sign, gain > 0, table.high[bases])
+        spoilt = (resting & ~self._is_bounded & (gain > sign)).any(axis=1) | (binding & (price < -sign)).any(axis=1)
+        table.high[bases], table.optimal[bases] = high, proved | ~spoilt
+        table.tied[bases] = (resting & (np.abs(gain) <= tie)).any(axis=1) | (binding & (price <= tie)).any(axis=1)
+
+        # What an operation gains at its upper bound is a rent to the land or capacity that sets that bound.
         rent = gain * high
-        self.slope[bases] = reduced[:, self._size :] + rent @ self._variables.grants
-        self.constant[bases] = rent @ np.where(self._finite, self._variables.base, 0.0)
+        table.slope[bases] = reduced[:, self._size :] + self._variables.design_slopes(rent)
+        table.constant[bases] = rent @ np.where(self._is_bounded, self._variables.base, 0.0)
 
-    def _widen(self, width: int) -> int:
-        if (more := width - self.columns.shape[1]) > 0:
-            self.columns = np.pad(self.columns, ((0, 0), (0, more)), constant_values=self._size)
-            self.rows = np.pad(self.rows, ((0, 0), (0, more)), constant_values=self._count)
-            self.inverse = np.pad(self.inverse, ((0, 0), (0, more), (0, more)))
-        return int(self.columns.shape[1])
+    def _make_room(self, count: int, width: int) -> None:
+        """The table grows by half at a time, so that adding a few bases seldom copies it."""
+        old = self.table
+        if count > len(old.kind) or width > old.columns.shape[1]:
+            count = len(old.kind) if count <= len(old.kind) else count + count // 2
+            self.table = Table.empty(count, max(width, old.columns.shape[1]), self._programme)
+            self.table.copy_from(old, np.arange(len(self)))
 
-    def _reserve(self, count: int) -> None:
-        if count > len(self.kind):
-            for name in _ARRAYS:
-                old = getattr(self, name)
-                new = np.zeros((count + count // 2, *old.shape[1:]), dtype=old.dtype)
-                new[: len(old)] = old
-                setattr(self, name, new)
+
+def _distinct(kinds: Indices, marks: Flags) -> tuple[Indices, Indices]:
+    """The first of each set of years with the same kind and marks; and each year's place among those."""
+    keys = np.column_stack([kinds.view(np.uint8).reshape(len(kinds), -1), np.packbits(marks, axis=1)])
+    as_one_value = np.ascontiguousarray(keys).view(f"V{keys.shape[1]}").ravel()
+    _, first, places = np.unique(as_one_value, return_index=True, return_inverse=True)
+    return first, places

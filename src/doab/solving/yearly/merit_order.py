@@ -1,34 +1,64 @@
 """The yearly solver for one period and rivers that stand alone or in pairs, as in the paper.
 
-A river serves its crops in the order of their gain per volume, so its price is one search of its flow in
-their cumulative need. A canal that is worth using makes one order of two rivers, with the far river's
-gains and needs counted at the canal's head. All years are solved at once.
+A river serves its crops in the order of their gain per volume, so its price is one search of its flow in their
+cumulative need. A canal that is worth using makes one order of two rivers, with the far river's gains and needs
+counted at the canal's head. All years are solved at once.
+
+An example. Rice gains 5 for each unit of water and needs 10 in all; wheat gains 2 and needs 20. The cumulative needs
+are 0, 10, 30. A flow of 16 falls in wheat's part, so the price of water is 2: rice is full, wheat gets 6 ÷ 20, and the
+year earns 5 × 10 + 2 × 6 = 62. Rice earns a *rent* of 5 − 2 on each unit that it uses, which is what more rice land
+is worth in that year. If wheat stood on a second, dry river, behind a canal that keeps half and costs 0.2, it would
+join the order with a gain of 0.5 × 2 − 0.2 = 0.8 and a need of 40.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from doab.arrays import Floats, Indices
-from doab.model.basin import NONE, Basin
+from doab.model.basin import Basin
+from doab.model.operations import Operations
+from doab.model.parts import NONE
 from doab.model.programme import Programme
-from doab.solving.exchange import TIE, Operations, Point
+from doab.solving.exchange import TIE, Point
+
+_ROUNDING = 1e-14
+"""A canal is used only if it gains more than this, so that rounding never opens both of a pair at once."""
+_TIE_GROWTH = 1e-4
+"""Large gains are known to fewer decimals, so the tolerance for a tie grows by this share of the gain."""
+_NO_NEED = 1e-100
+"""Stands for the need of a rank with no land, to divide by."""
+_SAME_RATIO = 1e-9
+"""Claims lose the same share of their water on its way if their ratios of use to norm are this close."""
 
 
 def suits_merit_order(basin: Basin, risk_row: bool) -> bool:
-    districts, canals = basin.districts, basin.canals
-    links = list(zip(canals.source.tolist(), canals.to_river.tolist(), strict=True))
+    users, routes = basin.users, basin.routes
+    links = list(zip(routes.from_river.tolist(), routes.to_river.tolist(), strict=True))
     pairs = {frozenset(link) for link in links}
     return bool(
         len(basin.periods) == 1
         and not (risk_row or len(basin.yearly_demands))
+        and not (basin.towns.names or basin.reservoirs.names or len(basin.crops.with_deficit))
+        and np.isinf(np.append(users.yearly_limit, basin.works.yearly_limit)).all()
         and (basin.rivers.flows_into == NONE).all()
-        and (districts.river != NONE).all()
-        and ((districts.returns_to == districts.river) | (districts.return_share == 0)).all()
-        and (canals.to_river != NONE).all()
+        and (users.river != NONE).all()
+        and ((users.returns_to == users.river) | (users.return_share == 0)).all()
+        and (routes.to_river != NONE).all()
         and len(set(links)) == len(links)
         and len(frozenset().union(*pairs)) == 2 * len(pairs)
     )
+
+
+class _Link(NamedTuple):
+    """A canal: its variable, its two rivers, the share of what is sent that arrives, and its cost."""
+
+    column: int
+    source: int
+    sink: int
+    kept: float
+    cost: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +75,7 @@ class _Order:
         order = (-worth).argsort(kind="stable")[: np.count_nonzero(worth >= -tie)]
         worth = worth[order]
         leads = np.ones(len(worth), dtype=bool)
-        leads[1:] = worth[:-1] - worth[1:] > (tie * (1 + 1e-4 * worth[1:]) if tie else 0.0)
+        leads[1:] = worth[:-1] - worth[1:] > (tie * (1 + _TIE_GROWTH * worth[1:]) if tie else 0.0)
         return cls(claims[order], leads.cumsum() - 1, use[order], np.concatenate([np.maximum(worth[leads], 0), [0.0]]))
 
     def needs(self, area: Floats) -> Floats:
@@ -66,7 +96,7 @@ class MeritOrder:
         tableau = programme.tableau(np.zeros(1, dtype=np.intp))[0]
         self._gains, self._design_gains = (tableau[rivers:, : variables.size], tableau[rivers:, variables.size :])
         self._use: Floats = tableau[:rivers, variables.irrigated].sum(axis=0)
-        self._river = self._basin.districts.river[self._basin.crops.district[variables.lead]]
+        self._river = self._basin.users.river[self._basin.crops.district[variables.lead]]
         self._claims = [np.flatnonzero((self._river == river) & (self._use > 0)) for river in range(rivers)]
         self._thirstless = np.flatnonzero(self._use <= 0)
         self._available = np.ascontiguousarray(self._basin.years.available[:, :, 0].T)
@@ -77,37 +107,47 @@ class MeritOrder:
         """By duality, a year's income is its water and its capacities at their prices, plus each crop's rent."""
         self._order(point.bonus, 0.0)
         self._point, self._upper = point, self._programme.variables.upper(point.design)
-        water = self._water = self._available if point.extra is None else self._available + self._usable * point.extra
+        water = self._available if point.extra is None else np.maximum(self._available + self._usable * point.extra, 0)
         needs = [order.needs(self._upper) for order in self._rivers]
-        self._prices = prices = np.array(
-            [order.price(*both) for order, *both in zip(self._rivers, needs, water, strict=True)]
-        )
+        self._water = water
+        self._prices = np.array([order.price(*both) for order, *both in zip(self._rivers, needs, water, strict=True)])
         self._rents: dict[int, Floats] = {}
-        value = np.full(
-            water.shape[1],
-            self._design_gain @ point.design
-            + np.maximum(self._gain, 0)[self._thirstless] @ self._upper[self._thirstless],
-        )
-        for canal, (column, source, sink, kept, cost) in enumerate(self._links):
-            worth_it = np.flatnonzero(kept * prices[sink] - cost > prices[source] + 1e-14)
-            here, there, capacity = water[source, worth_it], water[sink, worth_it], self._upper[column]
-            merged = self._merged[canal]
-            head = tail = merged.price(merged.needs(self._upper), here + there / kept)
-            if capacity < np.inf:
-                left = np.where(here >= capacity, self._rivers[source].price(needs[source], here - capacity), np.inf)
-                tail = np.maximum(tail, kept * self._rivers[sink].price(needs[sink], there + kept * capacity) - cost)
-                head = np.minimum(head, left)
-                rent = self._rents[column] = np.zeros(len(value))
-                rent[worth_it] = tail - head
-                value += capacity * rent
-            prices[source, worth_it], prices[sink, worth_it] = head, (tail + cost) / kept
+        for link, merged in zip(self._links, self._merged, strict=True):
+            self._price_across(link, merged, needs)
+
+        without_water = np.maximum(self._gain, 0)[self._thirstless] @ self._upper[self._thirstless]
+        value = np.full(water.shape[1], self._design_gain @ point.design + without_water)
+        for column, rent in self._rents.items():
+            value += self._upper[column] * rent
+        # The ranks that gain more than the price are served in full. What water is left earns the price.
         self._served = [
-            np.searchsorted(-order.worth[:-1], -price) for order, price in zip(self._rivers, prices, strict=True)
+            np.searchsorted(-order.worth[:-1], -price) for order, price in zip(self._rivers, self._prices, strict=True)
         ]
-        for order, need, served, price, flow in zip(self._rivers, needs, self._served, prices, water, strict=True):
-            earned = np.concatenate([[0.0], ((need[1:] - need[:-1]) * order.worth[:-1]).cumsum()])
+        for order, need, served, price, flow in zip(
+            self._rivers, needs, self._served, self._prices, water, strict=True
+        ):
+            earned = np.concatenate([[0.0], (np.diff(need) * order.worth[:-1]).cumsum()])
             value += earned[served] + price * (flow - need[served])
         return value
+
+    def _price_across(self, link: _Link, merged: _Order, needs: list[Floats]) -> None:
+        """In the years in which the canal pays, both rivers take their price from the merged order.
+
+        If it runs full, they part again: each is priced by its own order with that much less or more water, and the
+        difference between the price at its `tail` and at its `head`, both counted at the head, is the canal's rent.
+        """
+        column, source, sink, kept, cost = link
+        prices, capacity = self._prices, self._upper[column]
+        pays = np.flatnonzero(kept * prices[sink] - cost > prices[source] + _ROUNDING)
+        here, there = self._water[source, pays], self._water[sink, pays]
+        head = tail = merged.price(merged.needs(self._upper), here + there / kept)
+        if capacity < np.inf:
+            left = np.where(here >= capacity, self._rivers[source].price(needs[source], here - capacity), np.inf)
+            tail = np.maximum(tail, kept * self._rivers[sink].price(needs[sink], there + kept * capacity) - cost)
+            head = np.minimum(head, left)
+            self._rents[column] = np.zeros(prices.shape[1])
+            self._rents[column][pays] = tail - head
+        prices[source, pays], prices[sink, pays] = head, (tail + cost) / kept
 
     def slopes(self, weights: Floats, starts: Indices) -> tuple[Floats, Floats, Floats]:
         variables, groups = self._programme.variables, len(starts)
@@ -127,7 +167,7 @@ class MeritOrder:
             rents[:, order.claims] = (chance * order.worth[:-1] - price)[:, order.rank] * order.use
         for column, rent in self._rents.items():
             rents[:, column] = np.add.reduceat(rent * weights, starts)
-        slope = mass * self._design_gain + rents @ variables.grants
+        slope = mass * self._design_gain + variables.design_slopes(rents)
         prices = np.add.reduceat(weighted * self._usable, starts, axis=1).T
         return slope, prices, self._production(weights) if len(self._point.bonus) else np.zeros(0)
 
@@ -136,6 +176,7 @@ class MeritOrder:
         variables = self._programme.variables
         upper = variables.upper(point.design)
         water, sent = self._after_transfers(self._available[:, years], upper)
+        # One row of fractions for each rank of each river, after a row of 0 and a row of 1 for claims in no rank.
         ranks = np.cumsum([2, *(len(order.worth) - 1 for order in self._rivers)])
         fractions = np.empty((ranks[-1], water.shape[1]))
         fractions[0], fractions[1] = 0.0, 1.0
@@ -144,10 +185,10 @@ class MeritOrder:
         for order, start, end, flow in zip(self._rivers, ranks, ranks[1:], water, strict=False):
             needs, part = order.needs(upper), fractions[start:end]
             np.subtract(flow, needs[:-1, None], out=part)
-            part *= 1 / np.maximum(np.diff(needs), 1e-100)[:, None]
+            part *= 1 / np.maximum(np.diff(needs), _NO_NEED)[:, None]
             np.clip(part, 0.0, 1.0, out=part)
             row[order.claims] = start + order.rank
-        return Operations(fractions[row[variables.claim_of]], sent[:, None, :])
+        return Operations.of_crops_and_canals(fractions[row[variables.claim_of]], sent[:, None, :])
 
     def settles_ties(self, bonus: Floats) -> bool:
         """Equal fractions are the tie rule's answer only if all in a rank lose the same share of their water."""
@@ -156,7 +197,7 @@ class MeritOrder:
         norm = self._basin.crops.water[lead, 0] * self._basin.kinds.water[0, lead]
         for order in (*self._rivers, *self._merged):
             ratio = order.use / norm[order.claims]
-            if (np.abs(np.diff(ratio)) > 1e-9 * ratio[1:])[np.diff(order.rank) == 0].any():
+            if (np.abs(np.diff(ratio)) > _SAME_RATIO * ratio[1:])[np.diff(order.rank) == 0].any():
                 return False
         return True
 
@@ -164,7 +205,7 @@ class MeritOrder:
         if self._ordered_for == (bonus.tobytes(), tie):
             return
         self._ordered_for = (bonus.tobytes(), tie)
-        weights, canals = np.append(1.0, bonus), self._basin.canals
+        weights, routes = np.append(1.0, bonus), self._basin.routes
         self._gain: Floats = weights @ self._gains
         self._design_gain: Floats = weights @ self._design_gains
         worth = [self._gain[claims] / self._use[claims] for claims in self._claims]
@@ -172,9 +213,8 @@ class MeritOrder:
             _Order.of(claims, its, self._use[claims], tie) for claims, its in zip(self._claims, worth, strict=True)
         ]
         columns = self._programme.variables.sent[:, 0]
-        self._links = list(
-            zip(columns.tolist(), canals.source, canals.to_river, 1 - canals.loss, canals.cost, strict=True)
-        )
+        links = zip(columns, routes.from_river, routes.to_river, 1 - routes.loss, routes.cost, strict=True)
+        self._links = [_Link(*link) for link in links]
         self._merged = []
         for _, source, sink, kept, cost in self._links:
             near, far = self._claims[source], self._claims[sink]
@@ -205,7 +245,7 @@ class MeritOrder:
             last = np.searchsorted(needs[1:], flow, side="right")
             full = np.bincount(last, weights, len(needs))[:0:-1].cumsum()[::-1]
             partly = np.bincount(last, weights * np.maximum(flow - needs[last], 0), len(needs))[:-1]
-            fraction[order.claims] = (full + partly / np.maximum(np.diff(needs), 1e-100))[order.rank]
+            fraction[order.claims] = (full + partly / np.maximum(np.diff(needs), _NO_NEED))[order.rank]
         irrigated = fraction * self._upper[: len(fraction)]
         production: Floats = (
             self._gains[1:, : len(fraction)] @ irrigated + weights.sum() * self._design_gains[1:] @ self._point.design

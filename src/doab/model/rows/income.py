@@ -2,41 +2,45 @@
 
 import numpy as np
 
-from doab.model.basin import NONE, Basin
+from doab.model.basin import Basin
+from doab.model.rows.deficits import served
+from doab.model.rows.water import Water
 from doab.model.terms import Factor, Rows, Terms
 from doab.model.variables import Variables
 
 
-def income(basin: Basin, variables: Variables) -> Terms:
-    """Σ [y × irrigated net + (A − y) × rain-fed net], less water, canal, demand and fixed costs."""
-    crops, districts, canals, demands = basin.crops, basin.districts, basin.canals, basin.yearly_demands
+def income(basin: Basin, variables: Variables, water: Water) -> Terms:
+    """Σ [y × irrigated net + (A − y) × rain-fed net], less lost yield, and all costs of water, demands and building."""
+    crops, districts, demands = basin.crops, basin.districts, basin.yearly_demands
     design, lead, irrigated = variables.design, variables.lead, variables.irrigated
-    land, every = variables.once(design.land), np.arange(len(crops.names))
-    drawing = districts.water_cost[crops.district] * basin.delivery.sum(axis=1)
-    # Water that a canal brings to a district is not drawn from its river.
-    saved = np.where(canals.to_district == NONE, 0.0, districts.water_cost[canals.to_district])
+    land, every, short_of_water = variables.once(design.land), np.arange(len(crops.names)), variables.withheld_crop
+    lost = crops.yield_loss[short_of_water, variables.withheld_period] * crops.irrigated_revenue[short_of_water]
     return Terms.join(
         Terms.of(0, irrigated, crops.irrigated_revenue[lead], Factor.IRRIGATED_REVENUE.of(lead)),
         Terms.of(0, irrigated, -crops.rainfed_revenue[lead], Factor.RAINFED_REVENUE.of(lead)),
         Terms.of(0, irrigated, (crops.rainfed_cost - crops.irrigated_cost)[lead]),
-        Terms.of(0, irrigated, -drawing[lead], Factor.WATER.of(lead)),
+        Terms.of(0, variables.withheld, -lost, Factor.IRRIGATED_REVENUE.of(short_of_water)),
         Terms.of(0, land, crops.rainfed_revenue * design.share, Factor.RAINFED_REVENUE.of(every)),
         Terms.of(0, land, -crops.rainfed_cost * design.share),
-        Terms.of(0, variables.sent, (saved * (1 - canals.loss) - canals.cost)[:, None]),
+        water.costs(),
+        Terms.of(0, variables.short, -basin.towns.shortage_cost[:, None]),
         Terms.of(0, variables.surplus, -demands.surplus_cost),
         Terms.of(0, variables.shortage, -demands.shortage_cost),
         Terms.of(0, variables.once(design.area), -districts.area_cost),
-        Terms.of(0, variables.once(design.added), -canals.capacity_cost[design.sized]),
+        Terms.of(0, variables.once(design.extension), -districts.extension_cost[design.extended]),
+        Terms.of(0, variables.once(design.added), -basin.works.capacity_cost[design.sized]),
+        Terms.of(0, variables.once(design.built), -design.fixed_cost),
     )
 
 
 def broken_promises(basin: Basin, variables: Variables) -> Terms:
-    """−penalty × (A − y), for the crops that a target covers."""
-    covered = np.flatnonzero(basin.targets.covers.any(axis=0))
-    design, penalty = variables.design, Factor.PENALTY.of(covered)
+    """−penalty × (A − the area served in full), for the crops that a target covers. Each is a claim of its own."""
+    is_covered = basin.targets.covers.any(axis=0)
+    covered, design, full = np.flatnonzero(is_covered), variables.design, served(basin, variables)
+    crop = variables.lead[full.rows]
     return Terms.join(
-        Terms.of(0, variables.claim_of[covered], 1.0, penalty),
-        Terms.of(0, variables.once(design.land[covered]), -design.share[covered], penalty),
+        Terms.of(0, full.columns, full.values * is_covered[crop], Factor.PENALTY.of(crop)),
+        Terms.of(0, variables.once(design.land[covered]), -design.share[covered], Factor.PENALTY.of(covered)),
     )
 
 

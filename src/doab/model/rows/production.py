@@ -2,16 +2,22 @@
 
 import numpy as np
 
-from doab.model.basin import Basin, Demands
+from doab.model.basin import Basin
+from doab.model.parts import Demands
 from doab.model.terms import Factor, Rows, Terms
 from doab.model.variables import Variables
 
 
 def production(basin: Basin, variables: Variables, demands: Demands) -> Terms:
-    """Σ [y × irrigated yield + (A − y) × rain-fed yield], a row for each demand."""
+    """Σ [y × irrigated yield + (A − y) × rain-fed yield] less what deficits lose, a row for each demand."""
     crops, design, lead = basin.crops, variables.design, variables.lead
     rows, counts = np.arange(len(demands))[:, None], demands.counts
+    short_of_water = variables.withheld_crop
+    lost = (counts * crops.irrigated_yield)[:, short_of_water] * crops.yield_loss[
+        short_of_water, variables.withheld_period
+    ]
     return Terms.join(
+        Terms.of(rows, variables.withheld, -lost, Factor.IRRIGATED_YIELD.of(short_of_water)),
         Terms.of(rows, variables.irrigated, (counts * crops.irrigated_yield)[:, lead], Factor.IRRIGATED_YIELD.of(lead)),
         Terms.of(rows, variables.irrigated, -(counts * crops.rainfed_yield)[:, lead], Factor.RAINFED_YIELD.of(lead)),
         Terms.of(

@@ -1,0 +1,80 @@
+"""The tables of works: canals, wells and reservoirs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from doab.plan.records.tables import CanalRow, ReservoirRow, WellRow
+from doab.plan.summary.arrays import Summary, as_chance
+from doab.study.tables.records import Works
+
+
+class _Size(NamedTuple):
+    """What all works have. `place` is that among the basin's works."""
+
+    place: int
+    capacity: float
+    added: float | None
+    chance_full: float | None
+
+
+def _size_of(summary: Summary, works: Works) -> _Size:
+    place = summary.basin.works.place(works.kind, works.name)
+    capacity, scale = summary.capacity[place], summary.basin.capacity_scale[place]
+    added = (capacity - summary.basin.works.capacity[place]) * scale if works.is_sized else None
+    full = as_chance(summary.tally.sums["runs_full"][place].sum()) if 0 < capacity < np.inf else None
+    return _Size(place, capacity * scale, added, full)
+
+
+def canal_rows(summary: Summary) -> list[CanalRow]:
+    sent, routes, rows = summary.tally.mean("sent").sum(axis=1) * summary.scales.volume, summary.basin.routes, []
+    for canal in summary.study.canals:
+        size = _size_of(summary, canal)
+        row = CanalRow(
+            name=canal.name,
+            source=canal.source,
+            destination=canal.destination,
+            capacity=size.capacity,
+            added_capacity=size.added,
+            mean_volume=sent[size.place],
+            mean_delivered=sent[size.place] * (1 - canal.loss),
+            chance_full=size.chance_full,
+            mean_volume_back=sent[routes.back & (routes.works == size.place)].sum() if canal.two_way else None,
+        )
+        rows.append(row)
+    return rows
+
+
+def well_rows(summary: Summary) -> list[WellRow]:
+    sent, rows = summary.tally.mean("sent").sum(axis=1) * summary.scales.volume, []
+    for well in summary.study.wells:
+        size = _size_of(summary, well)
+        row = WellRow(
+            name=well.name,
+            destination=well.destination,
+            capacity=size.capacity,
+            added_capacity=size.added,
+            mean_volume=sent[size.place],
+            chance_full=size.chance_full,
+        )
+        rows.append(row)
+    return rows
+
+
+def reservoir_rows(summary: Summary) -> list[ReservoirRow]:
+    released, lost, empty = (summary.tally.mean(name) for name in ("released", "evaporation", "runs_empty"))
+    rows = []
+    for reservoir in summary.study.reservoirs:
+        size, index = _size_of(summary, reservoir), summary.basin.reservoirs.names.index(reservoir.name)
+        row = ReservoirRow(
+            name=reservoir.name,
+            river=reservoir.river,
+            capacity=size.capacity,
+            added_capacity=size.added,
+            mean_release=released[index] * summary.scales.volume,
+            mean_evaporation=lost[index] * summary.scales.volume,
+            chance_full=size.chance_full,
+            chance_empty=as_chance(empty[index]) if size.capacity > 0 else None,
+        )
+        rows.append(row)
+    return rows

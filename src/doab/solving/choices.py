@@ -1,0 +1,81 @@
+"""Choose which fixed costs to pay: what to build at all.
+
+A mixed-integer programme, the *chooser*, proposes the choice that could earn most. That choice is then solved as a
+linear programme, with what is not built held at its present size, and is struck off the chooser's list. Once nothing
+left on the list could beat the best so far, that one is proven.
+
+For the direct method the chooser is the whole programme, and its first proposal is as a rule the last. Solving it
+again still matters: where a greatest size is huge, the chooser can build a lot on a millionth of the fixed cost.
+For the decomposition the chooser is the master, which learns more cuts from every choice that is tried.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from doab.arrays import Flags, Floats
+from doab.errors import SolverError
+from doab.model.design import Design
+from doab.model.terms import Terms
+from doab.solving.clock import Clock, relative_gap
+from doab.solving.highs import Outcome, Solver
+
+Limits = tuple[Floats, Floats]
+SAME = 1e-7
+"""A choice must promise this much more, as a share, to be worth trying."""
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """The design's `limits` under the best choice that was tried, if any was feasible. No choice beats `bound`."""
+
+    limits: Limits | None
+    bound: float
+    finished: bool
+
+
+def best_choice(
+    design: Design,
+    chooser: Callable[[], Solver],
+    scale: float,
+    solve: Callable[[Limits, Floats, float], tuple[float, float]],
+    clock: Clock,
+) -> Choice:
+    """The chooser's first columns are the design, and its objective is `scale` times the model's.
+
+    `solve(limits, start, to_beat)` gives a choice's value and its bound, and may stop once it cannot beat the value.
+    """
+    tried: list[Flags] = []
+    best, value, tried_bound, untried_bound = None, -np.inf, -np.inf, np.inf
+    while not clock.is_up():
+        clock.report("choosing what to build", len(tried), relative_gap(value, max(untried_bound, value)), SAME)
+        highs = chooser()
+        _strike_off(highs, design, tried)
+        highs.watch(clock.is_up, lambda *_: None)
+        outcome = highs.run()
+        if outcome is Outcome.STOPPED:
+            break
+        if outcome is Outcome.FAILED:
+            raise SolverError("The choice of what to build failed. Lower any max_area or max_capacity that is huge.")
+        untried_bound = min(untried_bound, highs.mip_bound / scale) if outcome is Outcome.OPTIMAL else -np.inf
+        if untried_bound == -np.inf or relative_gap(value, untried_bound) <= SAME:
+            return Choice(best, max(tried_bound, untried_bound), True)
+        proposal = highs.values()
+        tried.append(proposal[design.built] > 0.5)
+        limits = design.limits_given(tried[-1])
+        found, bound = solve(limits, proposal, value)
+        tried_bound = max(tried_bound, min(bound, untried_bound))
+        if found > value:
+            best, value = limits, found
+        if relative_gap(value, untried_bound) <= SAME:
+            return Choice(best, max(tried_bound, untried_bound), True)
+    return Choice(best, max(tried_bound, untried_bound), False)
+
+
+def _strike_off(highs: Solver, design: Design, tried: list[Flags]) -> None:
+    """A new choice differs from each one tried: Σ built where it was not + Σ (1 − built) where it was ≥ 1."""
+    if tried:
+        was = np.array(tried)
+        terms = Terms.of(np.arange(len(was))[:, None], design.built, np.where(was, -1.0, 1.0))
+        highs.add_terms(terms, 1.0 - was.sum(axis=1), np.full(len(was), np.inf))

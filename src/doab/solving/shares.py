@@ -1,0 +1,36 @@
+"""The best way to share out a unit of each district's area, where the plan chooses its crops."""
+
+import numpy as np
+
+from doab.arrays import Floats
+from doab.model.basin import Basin
+from doab.model.design import Design
+from doab.model.rows.land import land_rows, share_to_choose
+from doab.solving.highs import Solver
+
+
+def best_shares(basin: Basin, design: Design, worth: Floats) -> Floats:
+    """The shares of the chosen crops that make the most of `worth`, their value per unit of area."""
+    crops = basin.crops
+    if crops.holds[design.chosen].any():
+        return _within_seasons(basin, design, worth)
+    district = crops.district[design.chosen]
+    shares = crops.min_share[design.chosen].copy()
+    left = share_to_choose(basin) - np.bincount(district, shares, len(basin.districts.names))
+    for place in np.argsort(-worth, kind="stable"):
+        more = max(0.0, min(left[district[place]], crops.max_share[design.chosen[place]] - shares[place]))
+        shares[place] += more
+        left[district[place]] -= more
+    return shares
+
+
+def _within_seasons(basin: Basin, design: Design, worth: Floats) -> Floats:
+    """Crops whose seasons overlap cannot simply be taken best first, so the rows on land are solved for areas of 1."""
+    gain, lower, upper = np.zeros((3, design.size))
+    gain[design.crop_area], upper[design.crop_area] = worth, np.inf
+    lower[design.area] = upper[design.area] = 1.0
+    highs = Solver()
+    highs.load(gain, (lower, upper), np.zeros((0, design.size)), (np.zeros(0), np.zeros(0)))
+    highs.add_constraints(land_rows(basin, design))
+    highs.solve()
+    return np.maximum(highs.values()[design.crop_area], 0.0)
