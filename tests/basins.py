@@ -3,10 +3,16 @@
 import numpy as np
 
 PERIODS = {"early": ["may", "jun"], "july": ["jul"], "late": ["aug", "sep"]}
-DAYS = {"year": 365.25, "early": 61, "july": 31, "late": 61}
+WHOLE_YEAR = {
+    "winter": ["jan", "feb", "mar", "apr"],
+    "summer": ["may", "jun", "jul"],
+    "fall": ["aug", "sep", "oct", "nov", "dec"],
+}
+DAYS = {"year": 365.25, "early": 61, "july": 31, "late": 61, "winter": 120.25, "summer": 92, "fall": 153}
+SEASONS = {"rice": "may-sep", "beans": "jan-may", "hay": "aug-dec"}
 
 
-def random_basin(seed, *, plain=False, demands=True, risk=True, years=None):
+def random_basin(seed, *, plain=False, demands=True, risk=True, years=None, covering=False):
     """A `plain` basin has one period and one or two separate rivers, which suits the merit order."""
     random = np.random.default_rng(seed)
 
@@ -21,6 +27,7 @@ def random_basin(seed, *, plain=False, demands=True, risk=True, years=None):
 
     is_round, network = random.random() < 0.5, 0 if plain else 1
     periods = list(PERIODS)[: pick(2, 3)] if network and random.random() < 0.6 else ["year"]
+    periods = list(WHOLE_YEAR) if covering and periods != ["year"] else periods
     names = [f"R{n}" for n in range(pick(1, 2, 2) if plain else pick(1, 2, 3, 4))]
     flow = 4e6 / 86400 / sum(DAYS[period] for period in periods)
     rivers = [
@@ -81,7 +88,7 @@ def random_basin(seed, *, plain=False, demands=True, risk=True, years=None):
     parts = {"rivers": rivers, "districts": districts, "crops": crops, "canals": canals, "flows": flows}
     parts |= {"finance": {"rate": 0.05, "years": 30}, "demands": [], "conditions": []}
     if periods != ["year"]:
-        parts["calendar"] = {"periods": {period: list(PERIODS[period]) for period in periods}}
+        parts["calendar"] = {"periods": {period: list((PERIODS | WHOLE_YEAR)[period]) for period in periods}}
     if random.random() < 0.25:
         factors = ("rainfed_yield_factor", "irrigated_yield_factor", "water_factor", "price_factor")
         parts["conditions"] = [
@@ -103,3 +110,81 @@ def random_basin(seed, *, plain=False, demands=True, risk=True, years=None):
     for crop in sorted({row["name"] for row in crops[3:]}) if demands and random.random() < 0.35 else ():
         parts["demands"].append({"crop": crop, "rule": "mean", "quantity": about(250 * len(districts))})
     return parts | maybe(0.25 * risk, risk={"tail": pick(0.1, 0.25, 0.5), "weight": pick(0.3, 0.8, 1.0)})
+
+
+def whole_basin(seed, *, demands=True, risk=True, years=None, carry_over=True):
+    """A random basin with any of: towns, wells, reservoirs, seasons, deficits, licences, losses and fixed costs."""
+    parts = random_basin(seed, demands=demands, risk=risk, years=years, covering=True)
+    random = np.random.default_rng([seed, 2])
+    is_round = random.random() < 0.5
+
+    def pick(*choices):
+        return choices[random.integers(len(choices))]
+
+    def maybe(chance, **keys):
+        return keys if random.random() < chance else {}
+
+    def about(size):
+        return size * pick(0.5, 1, 2) if is_round else float(size * random.uniform(0.4, 1.8))
+
+    def sized(size, cost):
+        existing = maybe(0.4, capacity=about(size / 4))
+        priced = pick({"capacity_cost": about(cost / size)}, {"build_cost": about(15 * cost / size)}, {})
+        fixed = maybe(0.35, fixed_cost=about(3e5), max_capacity=size)
+        return (existing | priced | fixed) or maybe(0.8, capacity=about(size))
+
+    periods, flow = list(parts.get("calendar", {}).get("periods", ["year"])), 4e6 / 86400 / 365.25
+    rivers = [river["name"] for river in parts["rivers"]]
+    parts["finance"] |= maybe(0.3, build_years=3)
+    for river in parts["rivers"]:
+        river |= maybe(0.4 * ("flows_into" in river), loss=pick(0.1, 0.3))
+        river |= maybe(0.25 * (river["name"] != "R0"), flow_factor=pick(0, 0.5))
+    for district in parts["districts"]:
+        district |= maybe(0.25 * ("river" in district), yearly_limit=about(1.2e6))
+        district |= maybe(0.3, existing_area=about(150), build_cost=about(2000)) | maybe(0.25, fixed_cost=about(8e5))
+        if random.random() < 0.3:
+            district.pop("intensity", None)
+            for crop in (crop for crop in parts["crops"] if crop.get("district") == district["name"]):
+                crop |= maybe(0.8 if crop["name"] != "rice" else 1, season=SEASONS[crop["name"]])
+                crop |= {"share": crop["share"] / 1.5} if "share" in crop else {}
+    for crop in parts["crops"][:3]:
+        if random.random() < 0.4 and (norm := sum(crop["water"].values())):
+            crop |= {"ky": pick(0.5, 1.0, 1.25)} | maybe(0.5, water_use=1.5 * norm) | maybe(0.4, max_deficit=0.3)
+    for canal in parts["canals"]:
+        canal |= maybe(0.3 * (canal["to"] in rivers), two_way=True) | maybe(0.2, yearly_limit=about(5e5))
+        canal |= maybe(0.2, fixed_cost=about(2e5), max_capacity=flow)
+
+    parts["towns"] = [
+        {"name": f"T{n}", "shortage_cost": pick(0.05, 0.3, 5.0), "river": pick(*rivers)}
+        | {"need": pick(about(flow / 5), {periods[-1]: about(flow / 3)})}
+        | maybe(0.5, return_share=0.6)
+        | maybe(0.2, returns_to=pick(*rivers))
+        for n in range(pick(0, 0, 1, 2))
+    ]
+    for town in parts["towns"][1:] if random.random() < 0.3 else ():
+        parts["canals"].append({"from": town.pop("river"), "to": town["name"], "loss": 0.1})
+        town["returns_to"] = pick(*rivers)
+    users = [user["name"] for user in parts["districts"] + parts["towns"]]
+    parts["wells"] = [
+        {"name": f"W{n}", "to": pick(*users), "cost": about(0.05)}
+        | maybe(0.6, yearly_limit=about(6e5))
+        | sized(flow / 2, 6e4)
+        for n in range(pick(0, 0, 1, 2))
+    ]
+    is_record = random.random() < 0.6
+    parts["reservoirs"] = [
+        {"name": f"L{n}", "carry_over": carry_over and is_record and random.random() < 0.75}
+        | maybe(0.7, river=pick(*rivers))
+        | maybe(0.5, evaporation={period: about(3000) for period in periods}, mean_depth=50_000)
+        | sized(2e6, 4e4)
+        for n in range(pick(0, 1, 1, 2))
+    ]
+    for lake in (lake["name"] for lake in parts["reservoirs"] if "river" not in lake):
+        parts["canals"].append({"from": pick(*rivers), "to": lake} | maybe(0.5, cost=0.005) | maybe(0.3, two_way=True))
+        parts["canals"].append({"from": lake, "to": pick(*users, *rivers)} | maybe(0.4, loss=0.1))
+    for row in parts["flows"] if is_record else ():
+        row["year"] = 2000 + int(row.pop("scenario")[1:])
+        del row["probability"]
+    for row in parts["conditions"] if is_record else ():
+        row["scenario"] = str(2000 + int(row["scenario"][1:]))
+    return parts
