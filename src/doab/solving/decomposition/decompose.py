@@ -35,11 +35,16 @@ def decompose(shards: Shards, clock: Clock, start: Floats | None = None) -> Opti
 
 def _converge(search: Search, basin: Basin, goal: float, to_beat: float = -np.inf) -> bool:
     """Run the search, charging more for what it misses until it misses nothing. False if the time ran out."""
-    for step in (_ROUGH, goal) if basin.carries_over and goal < _ROUGH else (goal,):
-        while (finished := search.run(step, to_beat)) and search.bound > to_beat and not search.is_feasible:
-            if not search.raise_charge():
-                return True
-        if not finished or search.bound <= to_beat:
+    gap = max(goal, _ROUGH) if basin.carries_over else goal
+    while (finished := search.run(gap, to_beat)) and search.bound > to_beat:
+        if search.is_feasible:
+            if gap <= goal:
+                break
+            gap = goal
+        elif gap > CLOSE and search.charged <= search.bound - search.value:
+            # So small a miss may yet vanish as the gap closes.
+            gap = max(gap / 30, EXACT)
+        elif not search.raise_charge():
             break
     return finished
 

@@ -31,7 +31,7 @@ class Search:
     """`best` is worth `value`, and no design within the limits is worth more than `bound`.
 
     At first no fixed cost is charged that need not be, whatever is built: `limit_to` settles that.
-    `is_feasible` says whether `best` meets the mean demands and keeps its handovers, or pays a charge instead.
+    `is_feasible` says whether `best` meets the mean demands and keeps its handovers, or is `charged` instead.
     """
 
     def __init__(self, shards: Shards, clock: Clock, stage: str) -> None:
@@ -42,7 +42,7 @@ class Search:
         self._master = Master(basin, design, handovers)
         self._typical = np.append(design.typical, np.ones(len(handovers.first)))
         self._extra: Floats | None = None
-        self.rounds, self.is_feasible = 0, True
+        self.rounds, self.is_feasible, self.charged = 0, True, 0.0
         self.most_bonus = np.full(len(basin.mean_demands), 100.0)
         self.charge = first_charge(basin) if basin.carries_over else 0.0
         upper = design.upper.copy()
@@ -149,7 +149,8 @@ class Search:
                 self._radius = max(min(self._radius, step) / min(1.5 - kept / 2, 3), 1e-7)
         if value > self.value - 1e-15 * abs(value):
             self.best, self.value = tried, value
-            self.is_feasible = trial.handover is None or -cuts.production[0] * len(self._basin.years) <= _MISSED
+            missed = 0.0 if trial.handover is None else -float(cuts.production[0])
+            self.is_feasible, self.charged = missed * len(self._basin.years) <= _MISSED, self.charge * missed
         proposal = self._propose(self._radius)
         # A box that holds nothing better is widened.
         while (
