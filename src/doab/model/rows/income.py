@@ -35,7 +35,7 @@ def income(basin: Basin, variables: Variables, water: Water) -> Terms:
 
 def broken_promises(basin: Basin, variables: Variables) -> Terms:
     """−penalty × (A − the area served in full), for the crops that a target covers. Each is a claim of its own."""
-    is_covered = basin.targets.covers.any(axis=0)
+    is_covered = np.asarray(basin.targets.covers.any(axis=0))
     covered, design, full = np.flatnonzero(is_covered), variables.design, served(basin, variables)
     crop = variables.lead[full.rows]
     return Terms.join(

@@ -100,7 +100,7 @@ class Master:
         if len(columns) == 1:
             # A record of one year starts with its own end, so both slopes are of the same variable.
             columns, place = np.unique(columns[0], return_inverse=True)
-            slopes = np.bincount(place, slopes[0])
+            slopes = np.bincount(place, slopes[0]).astype(float)
         return Terms.of(np.arange(self._groups)[:, None], columns, slopes)
 
     def set_extra_flow(self, extra: Floats | None) -> None:

@@ -1,5 +1,7 @@
 """The yearly solver for basins of modest size: known bases where they still hold, and HiGHS for the rest."""
 
+import math
+
 import numpy as np
 
 from doab.arrays import Floats, Indices
@@ -19,7 +21,7 @@ _MOST_CELLS = 30_000
 
 def suits_pool(programme: Programme) -> bool:
     cells = len(programme.rows) * programme.variables.size
-    return 0 < cells <= _MOST_CELLS and np.prod(programme.shape) * len(programme.basin.kinds) <= 100 * _MOST_CELLS
+    return 0 < cells <= _MOST_CELLS and math.prod(programme.shape) * len(programme.basin.kinds) <= 100 * _MOST_CELLS
 
 
 class YearlyLP:

@@ -65,7 +65,11 @@ class SparseYears:
         terms, design = programme.priced, self._design
         means = np.hstack([self._values, np.broadcast_to(design, (len(kind), len(design)))])[:, terms.columns]
         production = np.bincount(terms.rows, weights @ (self._coefficients(terms) * means), programme.priced_rows)
-        return slope, np.add.reduceat(programme.outer_prices(self._price) * weights[:, None], starts), production
+        return (
+            slope,
+            np.add.reduceat(programme.outer_prices(self._price) * weights[:, None], starts),
+            production.astype(float),
+        )
 
     def operate(self, point: Point, years: slice) -> Operations:
         self.solve(point)
@@ -117,4 +121,6 @@ class SparseYears:
         from scipy.sparse import csc_array
 
         values = np.bincount(self._entry, self._on_operations.coefficients(self._factors[kind : kind + 1])[0])
-        return csc_array((values, *self._pattern), shape=(len(self._programme.rows), self._variables.size))
+        return csc_array(
+            (values.astype(float), *self._pattern), shape=(len(self._programme.rows), self._variables.size)
+        )
