@@ -8,7 +8,6 @@ import pytest
 import doab
 from doab.plan import solve
 from doab.plan.spread import longest_runs
-from doab.solving.exchange import Operations
 from doab.solving.yearly.linear import YearlyLP
 from doab.solving.yearly.merit_order import MeritOrder
 
@@ -16,12 +15,12 @@ from doab.solving.yearly.merit_order import MeritOrder
 @pytest.mark.parametrize(
     ("example", "spoil", "complaint"),
     [
-        ("two-rivers", lambda o: Operations(np.minimum(o.fraction + 0.01, 1), o.sent), "below its reserve"),
-        ("two-rivers", lambda o: Operations(o.fraction * 1.01, o.sent), "irrigated area is outside"),
-        ("two-rivers", lambda o: Operations(o.fraction * 0, o.sent * 0), "less than the solver found"),
-        ("mountain-transfer", lambda o: Operations(o.fraction, o.sent * 1.01), "more than it can"),
-        ("shared-system", lambda o: Operations(o.fraction, o.sent * 0.99), "lacks water"),
-        ("shared-system", lambda o: Operations(o.fraction * 0.99, o.sent), "more water than it uses"),
+        ("two-rivers", lambda o: replace(o, fraction=np.minimum(o.fraction + 0.01, 1)), "below its reserve"),
+        ("two-rivers", lambda o: replace(o, fraction=o.fraction * 1.01), "irrigated area is outside"),
+        ("two-rivers", lambda o: replace(o, fraction=o.fraction * 0, sent=o.sent * 0), "less than the solver found"),
+        ("mountain-transfer", lambda o: replace(o, sent=o.sent * 1.01), "more than it can"),
+        ("shared-system", lambda o: replace(o, sent=o.sent * 0.99), "lacks water"),
+        ("shared-system", lambda o: replace(o, fraction=o.fraction * 0.99), "more water than it uses"),
     ],
 )
 def test_spoilt_operations_are_refused(example, spoil, complaint, monkeypatch):

@@ -20,7 +20,7 @@ from doab.report.content.chart import (
 
 
 def income_chart(plan: PlanRecord, units: Labels) -> Chart:
-    names = dict(zip(declared(Income), ("Crops", "Water", "Surplus, shortage", "Fixed costs"), strict=True))
+    names = dict(zip(declared(Income), ("Crops", "Water", "Surplus, shortage", "Fixed costs", "Towns"), strict=True))
     rows, level = [], 0.0
     for key, name in names.items():
         if (value := getattr(plan.income, key)) or key == "crops":
