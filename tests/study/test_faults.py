@@ -115,6 +115,7 @@ def test_one_cause_is_one_fault_at_its_key(changes, place, message):
         seasons({"season": "jun-oct", "share": 1}, {"season": "nov-may", "share": 1}),
         seasons(*[{"season": "jun-oct", "share": 0.3333334}] * 3),
         {"towns": [TOWN], "districts": [], "crops": []},
+        {"towns": [TOWN | {"name": "Mu\u0308llheim"}], "wells": [WELL | {"to": "M\u00fcllheim"}]},
     ],
 )
 def test_the_edge_of_each_fault_is_allowed(changes):

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
@@ -24,8 +25,8 @@ _REMARKS = re.compile(
 
 @lru_cache(maxsize=4096)
 def plain(word: str) -> str:
-    """The same for every letter case, and for spaces, hyphens and underscores alike."""
-    return re.sub(r"[\s_\-]+", "_", word.strip().casefold()) or word
+    """The same for any letter case, for spaces, hyphens and underscores alike, and for an accent however stored."""
+    return re.sub(r"[\s_\-]+", "_", unicodedata.normalize("NFC", word.strip().casefold())) or word
 
 
 def split_unit(header: str) -> tuple[str, str | None]:

@@ -52,8 +52,9 @@ def _resolve_names(tables: Tables) -> Iterator[Fault]:
                 tables.damaged[table].add(key)
                 if all(tables.is_sound(source) for source in among):
                     present = [source for source in among if tables.records[source]] or among
+                    either = " or ".join(filter(None, [", ".join(present[:-1]), present[-1]]))
                     kinds = [f": it is a {t[:-1]}" for t in _PLACES if plain(name) in known[t] and "crops" not in among]
-                    problem = f"{quoted(name)} is not among the {' or '.join(present)}{''.join(kinds[:1])}."
+                    problem = f"{quoted(name)} is not among the {either}{''.join(kinds[:1])}."
                     yield Fault(row.place_of(key), problem, suggestion(name, reversed(names.values())))
 
 
