@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 from doab.errors import InputError, input_error
 from doab.reading.files.table import Table
-from doab.reading.flows.layout import Layout
+from doab.reading.flows.layout import Layout, refuse_other_dates
 from doab.reading.flows.rows import Sites, rows_of_flow, rows_of_series, site_key
 from doab.reading.flows.stamps import is_number, stamp_of
+from doab.reading.flows.unit_names import units_among
 from doab.reading.flows.units import states_flow
-from doab.reading.flows.words import EXTREME_WORD, Role, name_in, role_of
+from doab.reading.flows.words import DESCRIPTIONS, EXTREME_WORD, Role, folded, name_in, role_of
 from doab.study.tables.records import River
 from doab.study.words import listed, plain, quoted, split_unit, suggestion, text_of
 
@@ -59,6 +60,8 @@ def river_part(table: Table, layout: Layout, sites: Sites, river: River, warning
         column = _flow_column(rows, [*taken, *sites.columns], river, warnings)
     if not is_by_name or (layout.scenario is None and _has_kinds(table)):
         rows = rows_of_flow(rows, taken[len(layout.keys)] if column is None else column, taken, river.name)
+    if column is not None:
+        refuse_other_dates(rows, layout, column)
     return Part(rows, column, site)
 
 
@@ -145,6 +148,10 @@ def _flow_column(table: Table, taken: Sequence[int], river: River, warnings: lis
         remedy = "Add a column of flows, or name it in the river's column."
         raise input_error(table.place(None), f"No column holds flows for {river.name}{there}.", remedy)
     chosen = _likeliest(table, candidates)
+    if _role(table, chosen[0]) is Role.UNKNOWN and role_of(name_in(table.headers[chosen[0]])) is Role.UNKNOWN:
+        # Beside "Mill Bridge", "Rain River" is another gauge, and not the rain.
+        rivals = [c for c in numeric if _is_place(table.headers[c]) and states_flow(table.headers[c]) is not False]
+        chosen = sorted({*chosen, *(c for c in rivals if not _is_code(table, c) and not _is_counter(table, c))})
     if len(chosen) > 1:
         problem = f"Several columns could be the flow of {river.name}: {_shown(table, chosen)}."
         header = split_unit(table.headers[chosen[0]])[0]
@@ -176,11 +183,18 @@ def _likeliest(table: Table, columns: list[int]) -> list[int]:
 
 
 def _is_plainly_flow(table: Table, column: int) -> bool:
-    plain_words = ("mean", "daily", "monthly", "average", "avg", "river", "stream", "obs", "observed", "elab", "rate")
-    return any(
-        all(word in plain_words or len(word) < 4 or role_of(word) in (Role.FLOW, Role.VALUE) for word in words)
-        for text in (table.headers[column], *table.aliases.get(column, ()))
-        if (words := name_in(text).split())
+    texts = [text for text in (table.headers[column], *table.aliases.get(column, ())) if text]
+    return not all(map(_is_place, texts))
+
+
+def _is_place(header: str) -> bool:
+    """Whether a header has a word that is not one for what is measured, or how."""
+    name = name_in(header)
+    for unit in units_among(header)[0]:
+        name = name.replace(folded(unit), "")
+    return name.endswith(" river") or any(
+        role_of(word) is Role.UNKNOWN and not (word.isdecimal() or word in DESCRIPTIONS or EXTREME_WORD.match(word))
+        for word in name.split()
     )
 
 

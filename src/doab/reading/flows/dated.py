@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
@@ -44,7 +45,7 @@ def times_of(table: Table, layout: Layout, calendar: Calendar, reader: Reader) -
         months = Step.MONTH.number(days)[:, None]
         return _of_each_day(months // 12 + 1970, months % 12 + 1, np.array(across.numbers))
 
-    year, spans = _years(table, layout.year)
+    year, spans = _years(table, layout.year, once_for_many=layout.month is not None or layout.day is not None)
     named_start = calendar.first_month + 1 if layout.is_water_year or spans else 1
     if across and across.unit != "day":
         part = np.array(across.numbers)
@@ -201,9 +202,14 @@ def _remedy(table: Table, first: int, second: int, step: Step) -> str:
     return f"Keep one value for each {step.value}; readings through the day need their times."
 
 
-def _years(table: Table, column: int) -> tuple[Indices, bool]:
-    """Each row's year, and whether they are written as spans such as 1990/91, named here for their end."""
+def _years(table: Table, column: int, *, once_for_many: bool) -> tuple[Indices, bool]:
+    """Each row's year, and whether they are written as spans such as 1990/91, named here for their end.
+
+    With `once_for_many`, an empty cell has the year above it.
+    """
     cells = table.columns[column].tolist()
+    if once_for_many:
+        cells = list(accumulate(cells, lambda above, cell: above if cell == "" or cell != cell else cell))
     years = {cell: year_in(cell) for cell in dict.fromkeys(cells)}
     for cell in (cell for cell, year in years.items() if year is None):
         place = table.place(cells.index(cell), column)

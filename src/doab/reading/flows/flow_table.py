@@ -21,7 +21,7 @@ from doab.reading.flows.layout import layout_of
 from doab.reading.flows.rows import Sites
 from doab.reading.flows.scenarios import Scenarios, by_scenario, scenarios_of
 from doab.reading.flows.unit_names import is_per_step
-from doab.reading.flows.units import FlowUnit, chosen_unit, flow_unit, unread_bracket
+from doab.reading.flows.units import FlowUnit, chosen_unit, flow_unit, other_subject, unread_bracket
 from doab.reading.flows.values import read_amounts
 from doab.reading.reader import Reader
 from doab.study.measures.calendar import Calendar
@@ -192,6 +192,8 @@ class FlowTable:
         ):
             problem = f'The unit is "{unit.name}", but there is a value for each {times.step.value}.'
             raise input_error(place, problem, "Give a rate such as m3/s, or the volume of each step.")
+        if setting and unit.origin == setting[0] and (subject := other_subject(table, column)):
+            self._reader.warnings.append(f"{place}: this was read as a flow, though a remark says {quoted(subject)}.")
         for scale in (found for remark in table.remarks if (found := _SCALE.fullmatch(remark))):
             if (read_amount(scale[1], ".") or (1,))[0] != 1 and river.flow_factor == 1:
                 problem = f"The remark {quoted(scale[0].strip())} may mean that the flows are to be multiplied."

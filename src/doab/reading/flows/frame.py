@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import zip_longest
 
 from doab.reading.agencies.usgs import is_usgs_series, usgs_table
 from doab.reading.files.grid import HEAD_LINES, Grid, Line, delimiter_of, head_lines
@@ -9,7 +10,7 @@ from doab.reading.files.table import Table, by_known_names, line_text, refuse_lo
 from doab.reading.flows.extent import Start, body_of, start_of
 from doab.reading.flows.header import header_of
 from doab.reading.flows.spaced import lined_up
-from doab.reading.flows.stamps import is_number, is_numeral
+from doab.reading.flows.stamps import is_number, is_numeral, stamp_of
 from doab.reading.flows.words import Role, month_number, name_in, role_of, time_meaning
 from doab.reading.flows.yearbook import is_yearbook, yearbook_table
 from doab.study.words import plain, split_unit, text_of
@@ -32,7 +33,9 @@ class FlowFrame:
             if self._has_scenarios(lines) and delimiter != " ":
                 return delimiter_of(text[: 2**14], self._by_names)
             start = start_of(lines)
-            dated = len(lines) if is_yearbook(lines) else start.length if start else 0
+            if start and delimiter == " " and not any(is_number(cell) for _, row in lines for cell in row[1:]):
+                continue
+            dated = len(lines) if is_yearbook(lines) or _dates_run_across(lines) else start.length if start else 0
             if dated > (2 if delimiter == " " else 1) * most:
                 best, most = delimiter, dated
             if 2 * most > len(lines):
@@ -40,6 +43,8 @@ class FlowFrame:
         return best or delimiter_of(text, self._by_names)
 
     def table(self, grid: Grid) -> Table:
+        if (above := _dates_run_across(grid.lines)) is not None:
+            grid = _turned(grid, above)
         head = grid.lines[:HEAD_LINES]
         if is_usgs_series(grid):
             return usgs_table(grid)
@@ -93,6 +98,22 @@ class FlowFrame:
         years = [text_of(row[start.key]) for _, row in lines[start.index : start.index + 3] if len(row) > start.key]
         is_plain = index >= start.index - 2 and len(set(years)) == len(years) and len(cells) < 13
         return is_plain and bool(meanings) and meanings <= {"year", "water_year"}
+
+
+def _dates_run_across(lines: Sequence[Line]) -> int | None:
+    """The number of the row that has a date over each column, in a table with a row for each station."""
+    for number, cells in lines[:10]:
+        if len(cells) > 12 and all(stamp_of(cell) and not is_numeral(cell) for cell in cells[-12:]):
+            return number if len(set(cells[-12:])) == 12 and not any(map(stamp_of, lines[-1][1][:1])) else None
+    return None
+
+
+def _turned(grid: Grid, first_row: int) -> Grid:
+    """Rows for columns. The titles above stay rows."""
+    titles = [(0, [line_text(cells)]) for number, cells in grid.lines if number < first_row]
+    columns = zip_longest(*(cells for number, cells in grid.lines if number >= first_row), fillvalue="")
+    lines = [(number, list(cells)) for number, cells in enumerate(columns, 1) if any(cell != "" for cell in cells)]
+    return Grid(f"{grid.name} (with rows for columns)", grid.form, [*titles, *lines], grid.delimiter and ",")
 
 
 def _ends_in_a_remark(line: Line, names: Sequence[str]) -> bool:

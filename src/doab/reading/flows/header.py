@@ -84,13 +84,15 @@ def _row(line: Line, data: Sequence[object], key: int, spacing: Spacing | None) 
 def _stack(rows: Sequence[_Row], key: int, values: Sequence[int]) -> list[_Row]:
     """The rows right above the data that have a cell over its values; or else a row that names its dates."""
     stack: list[_Row] = []
+    below = 0
     for row in reversed(rows):
         names_time = bool(time_meaning(row.at(key)))
         is_label = row.at(key).endswith(":") and not names_time and len(values) < 2
-        is_apart = bool(stack) and stack[0].number > row.number + 1 and not _is_unit_row(stack[0], key)
+        is_apart = bool(stack) and below > row.number + 1 and not _is_unit_row(stack[0], key)
         is_remark = row.is_marked and not names_time and not (len(row.cells) > 1 and _is_unit_row(row, key))
         if is_remark or is_label or is_apart or not row.covers(values) or (_has_date(row) and len(values) < 3):
             break
+        below = row.number
         if not _has_date(row):
             stack.insert(0, row)
     if any(not _is_unit_row(row, key) or time_meaning(row.at(key)) for row in stack):

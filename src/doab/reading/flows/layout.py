@@ -56,7 +56,24 @@ def layout_of(table: Table, names: list[str]) -> tuple[Table, Layout]:
         problem = f"No column says when each row is; {found}."
         raise input_error(table.place(None), problem, "Name one date, month, year, water_year or scenario.")
     key = next(column for column in (layout.date, layout.year, layout.scenario) if column is not None)
-    return _without_footer(table, key), layout
+    table = _without_footer(table, key)
+    if layout.year is not None and layout.month is not None and table.columns[layout.month].dtype == object:
+        is_sum = {cell: bool(SUMMARY_WORD.match(folded(text_of(cell)))) for cell in set(table.columns[layout.month])}
+        if any(is_sum.values()):
+            table = table.select(np.array([not is_sum[cell] for cell in table.columns[layout.month]]))
+    return table, layout
+
+
+def refuse_other_dates(table: Table, layout: Layout, column: int) -> None:
+    """Records that were pasted side by side each have their own dates, which need not be in step."""
+    first = layout.date if layout.date is not None else column
+    for other in range(first + 2, column):
+        sample = _sample(table, other)
+        if all(stamp_of(cell) and not is_numeral(cell) for cell in sample[:2]) and sample != _sample(table, first):
+            is_aside = set(folded(table.headers[other]).split()) & (_NOT_THE_DATE | _LESSER_DATE)
+            if not is_aside and any(is_number(table.columns[between][0]) for between in range(first + 1, other)):
+                problem = f"These dates stand beside the flows, and differ from those in {table.label(first)}."
+                raise input_error(table.place(None, other), problem, "Give each record a file or a sheet of its own.")
 
 
 def _named_columns(table: Table, is_river: list[bool]) -> dict[str, int]:
@@ -75,7 +92,10 @@ def _by_names(table: Table, named: dict[str, int], across: Across | None) -> Lay
     calendar_year, water_year = named.get("year"), named.get("water_year")
     year = calendar_year if calendar_year is not None else water_year
     scenario, period, month, probability = map(named.get, ("scenario", "period", "month", "probability"))
-    date = _date_column(table, named, anywhere=year is None and scenario is None)
+    parts = [column for column in (year, month) if column is not None]
+    is_finer = not across and not named.keys() & {"period", "day", "day_of_year", "ten_days"}
+    anywhere = scenario is None and (year is None or (is_finer and _repeats(table, *parts)))
+    date = _date_column(table, named, anywhere=anywhere)
     if date is not None and (scenario is None or named.get("date") == date) and probability is None:
         if all(len(whole_text(cell)) == 4 and (year_in(cell) or 0) in YEARS for cell in _sample(table, date)):
             return Layout(year=date, across=across) if across else Layout(scenario=date)

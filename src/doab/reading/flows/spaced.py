@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from doab.errors import input_error
 from doab.reading.files.grid import Cells, Grid, Line
 from doab.reading.flows.stamps import is_numeral, seconds_of
+from doab.reading.flows.unit_names import is_flow_unit
 from doab.reading.flows.words import time_meaning
 
 Span = tuple[int, int]
@@ -31,7 +32,7 @@ class Spacing:
                 return names
         if self.fields:
             placed = self.placed(text, text.split())
-            if not placed[key] or time_meaning(placed[key]):
+            if time_meaning(placed[key]) or (not placed[key] and any(map(is_flow_unit, placed))):
                 return placed
         return words if any(map(time_meaning, words[: key + 1])) and len(words) > 1 else []
 

@@ -15,9 +15,11 @@ from doab.study.words import text_of, whole_text
 YEARS = range(1500, 2201)
 """The numbers that are taken for years where no header says that they are."""
 _ISO = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
-_ZONE = r"(?:\s*\(?[A-Za-z]{1,5}\.?)?(?:[-+]\d\d?(?::?\d\d)?|\s[-+]\d\d:?\d\d)?\)?(?:\s[A-Z]{3,5}|\[[\w/]+\])?"
+_OFFSET = r"[-+]\d\d?(?::?\d\d)?|\s[-+]\d\d:?\d\d|\s\+\d\d"
+_ZONE = rf"(?:\s*\(?[A-Za-z]{{1,5}}\.?)?(?:{_OFFSET})?\)?(?:\s[A-Z]{{3,5}}|\s\([\w ]+\)|\[[\w/]+\])?"
 _CLOCK = re.compile(
-    rf"(?:^|(?<=\d)T|,?\s+|[_/@:-])(\d\d?)[:h](\d\d)(?::(\d\d)(?:\.\d+)?)?(?:\s*([AaPp])\.?\s?[Mm]\.?)?{_ZONE}(?=,?\s|$)"
+    rf"(?:^|(?<=\d)T|,?\s+|[_/@:-])(\d\d?)[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)?"
+    rf"(?:\s*([AaPp])\.?\s?[Mm]\.?)?{_ZONE}(?=,?\s|$)"
 )
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:(?:[T/_-]|\s+(?=\d{4}))?(\d\d):?(\d\d)?(\d\d)?Z?)?", re.ASCII)
 _FILLER = re.compile(r"(?i)^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+|\s(?:de|del|of)(?=\s)|(?:Z|\+\d\d:\d\d|日|月)$")

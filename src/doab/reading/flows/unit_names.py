@@ -8,7 +8,7 @@ from doab.study.measures.quantities import FLOW, VOLUME, Size, size_of
 # Most words are turned away by these two patterns, since the first call on Pint takes a third of a second.
 HINT = re.compile(
     r"(?i)(?:m|ft|м)\s?(?:\^|\*\*)?[3³]|m[?\ufffd]/s|㎥|立方米|куб|(?<![^\W\d_])(?:[kmg]l|[tkm]?af[dy]?|k?cfsd?|cms|lps|mld|"
-    r"mgd|gpm|[mb]cm|tmc(?:ft)?|m{0,2}c\.?ft?|acft|m?gal(?:lon)?s?|cumecs?|cusecs?|m?cum|cu|cubic|cubes?|c[uú]bicos?|"
+    r"mgd|gpm|[mb]cm|tmc(?:ft)?|m{0,2}c\.?ft?|acft|m?gal(?:lon)?s?|cumecs?|cusecs?|mcum|cum(?=/)|cu|cubic|cubes?|c[uú]bicos?|"
     r"ac(?:re)?s?(?=[- _.]*f)|(?:mega|giga|kilo)?lit(?:re|er)s?|(?:l|lt|л|mc)(?=\s?/))(?![^\W\d_])"
 )
 _OTHER_UNIT = re.compile(
@@ -20,7 +20,7 @@ _SPELLINGS = [
     (r"^(?:en|em|unit:?)\s+", ""),
     (r"m[?\ufffd]/s|\bmc/s", "m3/s"),
     (r"\b(?:m[eè]tres cubes|metros c[uú]bicos)", "m3"),
-    (r"(?<=[3³])[ _.]?(s|sec|d|day)$|(?<=\bML)[ _](d|day)$", r"/\1\2"),
+    (r"(?<=[3³])[ _.p]?(s|sec|d|day)$|(?<=\bML)[ _](d|day)$", r"/\1\2"),
     (r"[ _](?:por|par|pro|per)[ _]", "/"),
     (r"/\s*(?:sn|sg|sek|segundo|seconde|sekunde|det)\.?$", "/s"),
     (r"/\s*(?:d[ií]a|jour|j|tag)$", "/d"),
@@ -33,6 +33,9 @@ _MULTIPLE = re.compile(
     r"\bin (?:thous|mill)|[万亿]"
 )
 _ALTERS = re.compile(r"(?i)[km]|mil+|mi[o]?|mn|thou\w*|million\w*|milh\w+|hundred|ten|lakh|crore|10+|10[36]|e\d")
+_GLUED = re.compile(
+    r"(?<=[A-Z]{2})(?=(?:cms|cfs)\b)|(?<=[a-z]{3})(?=(?:CMS|CFS|Cms|Cfs|ML)\b)|(?<=\b[Qq])(?=m3|cms|cfs)"
+)
 _GOES_ON = re.compile(r"(?i)per|por|par|pro|/.*|.*-1|.*⁻¹")
 
 
@@ -61,7 +64,8 @@ def is_other_unit(text: str) -> bool:
 
 
 def is_unit(text: str) -> bool:
-    return is_flow_unit(text) or (is_other_unit(text) and text.islower()) or text == "%"
+    """Or meant as one."""
+    return (looks_like_unit(text) and not text.isdecimal()) or (is_other_unit(text) and text.islower()) or text == "%"
 
 
 def looks_like_unit(text: str) -> bool:
@@ -79,7 +83,8 @@ def units_among(text: str, *, in_prose: bool = False) -> tuple[list[str], list[s
     """
     found: list[str] = []
     doubtful: list[str] = []
-    text = re.sub(r"(?<=[A-Z]{2})(cms|cfs|m3)\b", r" \1", text[:400])
+    text = _GLUED.sub(" ", text[:400])
+    text = re.sub(r"(?i)\b(q|flow|discharge)[ _]l_?s$", r"\1 l/s", text)
     for phrase in re.split(r"[\[\](){};|:=\t\"]|,(?!\d{3})|\.\s+(?=[A-Z])|\s-\s", text):
         words = phrase.replace("_", " ").split()
         hint = next((place for place in range(len(words)) if HINT.match(" ".join(words[place : place + 2]))), None)

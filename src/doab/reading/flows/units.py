@@ -14,7 +14,7 @@ from doab.reading.flows.unit_names import (
     looks_like_unit,
     units_among,
 )
-from doab.reading.flows.words import FLOW_WORD, UNIT_WORD, Role, folded, name_in, role_of
+from doab.reading.flows.words import DESCRIPTIONS, FLOW_WORD, UNIT_WORD, Role, folded, name_in, role_of
 from doab.study.measures.numerals import read_amount
 from doab.study.measures.quantities import DAY, EXAMPLES, FLOW, VOLUME, size_of
 from doab.study.measures.units import Units
@@ -22,10 +22,8 @@ from doab.study.words import listed, quoted, split_unit, text_of
 
 _REMEDY = f"Use a volume ({EXAMPLES[VOLUME]}) or a rate ({EXAMPLES[FLOW]})."
 _BRACKETS = re.compile(r"\(([^()]+)\)|\[([^\[\]]+)\]")
-_DESCRIBES = re.compile(
-    r"[\d ]*|(?:(?:observed|obs|natural\w*|unimpaired|gauged|measured|simulated|sim|modell?ed|estimated|mean|average|"
-    r"total|net|daily|monthly|annual|yearly|upper|middle|lower|upstream|downstream|usgs|gauge|site|station|\d+) ?)+"
-)
+_PLACES = {"upper", "middle", "lower", "upstream", "downstream", "gauge", "site", "station"}
+_MEASURED = re.compile(r"water level|stage|gauge height|rainfall|precipitation|wasserstand|nivel")
 _OF_THE_SITE = re.compile(r"\b(elevation|altitude|area|datum|coordinat\w*|capacity|storage)\b")
 
 
@@ -85,15 +83,30 @@ def chosen_unit(
 def unread_bracket(header: str, river: str) -> str | None:
     """What stands in a header's brackets, if that is neither a unit nor a plain word such as "observed"."""
     inside = split_unit(header)[1]
-    is_clear = not inside or header == river or flow_size(inside) or _DESCRIBES.fullmatch(folded(inside))
+    is_plain = all(word.isdecimal() or word in DESCRIPTIONS | _PLACES for word in folded(inside or "").split())
+    is_clear = not inside or header == river or is_plain or flow_size(inside)
     return None if is_clear or units_among(inside or "")[0] else inside
+
+
+def other_subject(table: Table, column: int) -> str | None:
+    """A remark which says that the file is of levels or rain, where nothing in it speaks of flow."""
+    if any(FLOW_WORD.search(folded(text)) for text in (table.headers[column], *table.remarks)):
+        return None
+    return next((remark for remark in table.remarks if _MEASURED.search(folded(remark))), None)
 
 
 def states_flow(header: str) -> bool | None:
     """Whether the unit in a header is one of flow or volume. None if it has no unit."""
     if units_among(header)[0]:
         return True
-    return False if is_other_unit(split_unit(header)[1] or header.rpartition("_")[2] * ("_" in header)) else None
+    return False if _other_unit(header) else None
+
+
+def _other_unit(header: str) -> str | None:
+    """A unit of level or depth, as in "stage (m)", q_mm_day, or plain "m"."""
+    words = re.split(r"[_ ]", header)
+    texts = [split_unit(header)[1] or "", *("_".join(words[first:]) for first in range(len(words)))]
+    return next((text for text in texts if is_other_unit(text) and (text == texts[0] or text.islower())), None)
 
 
 def unit_column(table: Table, column: int) -> int | None:
@@ -129,7 +142,7 @@ def _in_header(table: Table, column: int, river: str, *, is_settled: bool) -> li
         insides = [last] if last and flow_size(last) else [a or b for a, b in _BRACKETS.findall(text)]
         outside = _BRACKETS.sub(" ", text).strip() if insides != [last] else name
         outside = outside.removeprefix(river) if river else outside
-        its, doubtful = ([outside], []) if is_flow_unit(outside) else units_among(outside)
+        its, doubtful = ([outside], []) if is_flow_unit(outside) else units_among(outside, in_prose=text != header)
         for inside in (inside.strip() for inside in insides):
             among, unclear = ([inside], []) if flow_size(inside) else units_among(inside)
             its += among
@@ -140,8 +153,8 @@ def _in_header(table: Table, column: int, river: str, *, is_settled: bool) -> li
         is_multiplied = has_multiple(outside) and not any(map(has_multiple, its)) and (its or text == header)
         if doubtful or (is_multiplied and not outside.strip().isdecimal()):
             raise refusal(doubtful[0] if doubtful else text)
-        if not its and text == header != river and states_flow(text) is False and role_of(text) is Role.FLOW:
-            raise refusal(text.rpartition("_")[2])
+        if not its and text == header != river and (other := _other_unit(text)):
+            raise refusal(other)
         found += its
     return found
 
@@ -163,7 +176,7 @@ def _in_remarks(table: Table, column: int, units: Units, is_daily: bool) -> list
     """The units that the text around the table gives. Where some are labelled as the unit, only those."""
     labelled: list[FlowUnit] = []
     mentioned: list[FlowUnit] = []
-    foreign = []
+    foreign, titles = [], []
     for remark in dict.fromkeys(table.remarks):
         words = folded(remark)
         if re.search(r"convert|original", words) or (_OF_THE_SITE.search(words) and not FLOW_WORD.search(words)):
@@ -184,6 +197,9 @@ def _in_remarks(table: Table, column: int, units: Units, is_daily: bool) -> list
         value = re.split(r"[\s:=]+", remark.strip())[-1].strip("[]()")
         if label and len(words.split()) < 6 and not its and (is_other_unit(value) or looks_like_unit(value)):
             foreign.append(remark)
+        elif (is_about_flow or _MEASURED.search(words)) and remark.endswith((")", "]")) and is_other_unit(value):
+            titles.append(remark)
+    foreign += [] if mentioned else titles
     has_other = any(role_of(header) is Role.OTHER for header in table.headers)
     if foreign and not labelled and not has_other:
         problem = f"The remarks say {quoted(foreign[0])}, which is not a unit of volume or flow."

@@ -92,6 +92,12 @@ _STATISTIC = re.compile(r"(stat|statistics?|aggregation|zeitreihe)( (name|code|c
 EXTREME_WORD = _any_of(
     "max, min, maximum, minimum, máximo, mínimo, máxima, mínima, peak, highest, lowest, qmax, qmin", "maximum, minimum"
 )
+DESCRIPTIONS = _names(
+    "mean, average, avg, daily, monthly, annual, yearly, total, net, rate, vol, in, out, of, water, air, stream, obs, "
+    "observed, measured, gauged, natural, naturalised, naturalized, unimpaired, simulated, sim, modelled, modeled, "
+    "estimated, medio, media, moyen, diario, mensual, journalier, elab, usgs, x"
+)
+"""Words that say how a quantity was found, and not where."""
 SUMMARY_WORD = re.compile(
     r"(mean|average|avg|total|sum|min|max|median|std|count|annual|medi[ao]|prom|moy|mitt|средн|итого|всего|наи|平均)"
 )
