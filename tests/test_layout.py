@@ -11,6 +11,7 @@ LAYERS = [
     "version",
     "errors",
     "arrays",
+    "signals",
     "files",
     "study",
     "hydrology",

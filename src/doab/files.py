@@ -2,14 +2,15 @@
 
 import os
 import shutil
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from doab.errors import input_error
+from doab.signals import tidying_if_terminated
 
 StrPath = str | os.PathLike[str]
+_REMEDY = "Choose a folder that you may write to, and close any of its files that are open."
 
 
 @contextmanager
@@ -30,30 +31,66 @@ def new_files(
     Files named in `stale` that were not written anew are removed, so that none is left of an older result.
     """
     folder, inputs = Path(folder), list(inputs)
-    staging, made = None, [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        staging = Path(tempfile.mkdtemp(prefix=".doab-", dir=folder))
-        yield staging
-        written = sorted(staging.iterdir())
-        for path in written:
-            _refuse_clash(folder / path.name, inputs)
-        for name in stale:
-            if (folder / name).is_file() and not (staging / name).exists() and not _is_input(folder / name, inputs):
-                (folder / name).unlink()
-        for path in written:
-            path.replace(folder / path.name)
-        made = []
-    except OSError as error:
-        problem = f"Cannot write here: {error.strerror or error}."
-        remedy = "Choose a folder that you may write to, and close any of its files that are open."
-        raise input_error(str(about or folder), problem, remedy) from None
-    finally:
-        if staging:
+    made = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
+    # Not mkdtemp: on Windows its folder is for its owner alone, and so would be the files that are moved from it.
+    staging = folder / f".doab-{os.urandom(6).hex()}"
+    with tidying_if_terminated():
+        try:
+            staging.mkdir(parents=True)
+            yield staging
+            written = sorted(path.name for path in staging.iterdir())
+            for name in written:
+                _refuse_clash(folder / name, inputs)
+            left = [name for name in stale if (folder / name).is_file() and not _is_input(folder / name, inputs)]
+            _swap(folder, staging, list(dict.fromkeys([*written, *left])))
+            made = []
+        except OSError as error:
+            raise input_error(str(about or folder), f"Cannot write here: {error.strerror or error}.", _REMEDY) from None
+        finally:
             shutil.rmtree(staging, ignore_errors=True)
-        for path in made:
-            with suppress(OSError):
-                path.rmdir()
+            for path in made:
+                with suppress(OSError):
+                    path.rmdir()
+
+
+def _swap(folder: Path, staging: Path, names: list[str]) -> None:
+    """Move all the old files aside, and then the new ones in. If one will not move, all go back.
+
+    Windows moves no file that is open in Excel, so that is found out before any new file is in place.
+    """
+    aside = staging.with_name(f"{staging.name}-old")
+    old = [name for name in names if os.path.lexists(folder / name)]
+    new = [name for name in names if (staging / name).exists()]
+    for name in set(old) & set(new) if os.name == "posix" else ():
+        with suppress(OSError):
+            shutil.copymode(folder / name, staging / name)
+    # One file alone is replaced in a single step, so that it is never missing.
+    moves = [(folder / name, aside / name) for name in old if names != new or len(new) > 1]
+    moves += [(staging / name, folder / name) for name in new]
+    aside.mkdir()
+    begun = []
+    try:
+        for source, target in moves:
+            begun.append((source, target))
+            source.replace(target)
+    except BaseException as error:
+        _undo(begun, aside)
+        if not isinstance(error, OSError):
+            raise
+        problem = f"This file cannot be replaced: {error.strerror or error}. No result was changed."
+        raise input_error(str(folder / source.name), problem, "Close it if it is open, or write elsewhere.") from None
+    shutil.rmtree(aside, ignore_errors=True)
+
+
+def _undo(moves: list[tuple[Path, Path]], aside: Path) -> None:
+    try:
+        for source, target in reversed(moves):
+            if not os.path.lexists(source):
+                target.replace(source)
+        aside.rmdir()
+    except OSError as error:
+        problem = f"The results could be neither replaced nor put back: {error.strerror or error}."
+        raise input_error(str(aside.parent), problem, f"Move the older files back from {aside}.") from None
 
 
 def _is_input(path: Path, inputs: Iterable[StrPath]) -> bool:

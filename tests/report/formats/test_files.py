@@ -1,5 +1,8 @@
 import csv
 import json
+import os
+import signal
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -8,6 +11,7 @@ from helpers import ROOT, faults_of, one_river
 
 import doab
 from doab.api import results
+from doab.files import new_files
 from doab.plan import operations
 
 
@@ -65,6 +69,49 @@ def test_a_failure_leaves_no_half_written_result(tmp_path, monkeypatch):
     for folder in (tmp_path, tmp_path / "new" / "deep"):
         assert "No space left" in faults_of(plan.write, folder)
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("plan.json", "older")]
+
+
+@pytest.mark.parametrize(("moving", "error"), [("old", PermissionError), ("new", OSError), ("new", KeyboardInterrupt)])
+def test_if_one_file_cannot_be_replaced_none_is(moving, error, tmp_path, monkeypatch):
+    """Windows will not move a file that is open in Excel."""
+
+    def replace(source, target):
+        if (source if moving == "old" else target) == tmp_path / "plan.xlsx" and "-old" not in source.parent.name:
+            raise error(13, "It is in use")
+        return os.replace(source, target)  # noqa: PTH105
+
+    older = dict.fromkeys(["crops.csv", "operations.parquet", "plan.json", "plan.xlsx", "report.html"], "older")
+    for name in older:
+        (tmp_path / name).write_text("older")
+    plan = doab.solve(doab.example("two-rivers"))
+    monkeypatch.setattr(Path, "replace", replace)
+    with pytest.raises(error if error is KeyboardInterrupt else doab.InputError) as raised:
+        plan.write(tmp_path)
+    assert error is KeyboardInterrupt or "plan.xlsx: This file cannot be replaced: It is in use" in str(raised.value)
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == older
+
+
+def test_results_have_the_permissions_of_their_folder_or_of_the_files_that_they_replace(tmp_path):
+    (tmp_path / "ordinary").mkdir()
+    (tmp_path / "private.csv").touch(0o600)
+    with new_files(tmp_path) as staging:
+        assert staging.stat().st_mode == (tmp_path / "ordinary").stat().st_mode
+        for name in ("private.csv", "new.csv"):
+            (staging / name).write_text("new")
+    modes = {path.name: path.stat().st_mode & 0o666 for path in tmp_path.iterdir()}
+    assert modes == {"private.csv": 0o600, "new.csv": modes["ordinary"], "ordinary": modes["ordinary"]}
+
+
+def test_termination_while_writing_leaves_nothing(tmp_path):
+    def write():
+        with new_files(tmp_path / "results") as staging:
+            (staging / "plan.json").write_text("half")
+            assert signal.getsignal(signal.SIGTERM) is not signal.SIG_DFL
+            signal.raise_signal(signal.SIGTERM)
+
+    with pytest.raises(SystemExit, match="143"):
+        write()
+    assert (list(tmp_path.iterdir()), signal.getsignal(signal.SIGTERM)) == ([], signal.SIG_DFL)
 
 
 def test_a_stored_plan_opens_whole(tmp_path):
