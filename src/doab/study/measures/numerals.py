@@ -10,6 +10,7 @@ _AMOUNT = re.compile(
     re.ASCII | re.DOTALL,
 )
 _TIDY = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "−": "-", "–": "-"})
+_TIDY |= dict(zip(map(ord, "０１２３４５６７８９．％"), "0123456789.%", strict=True))
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _TIMES_TEN = re.compile(r"(?:(?<=\d) ?[x×*·] ?|^)10(?:(?:\^|\*\*)(-?\d\d?)(?![\d.,])|(⁻?[⁰¹²³⁴-⁹]+))")
 _SHAPES = {
