@@ -3,12 +3,13 @@
 import os
 import signal
 import socket
+import threading
 
 import pytest
 from helpers import figures, same
 
 import doab
-from doab.solving.machines import cluster
+from doab.solving.machines import connection, versions
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.xdist_group("cluster")
@@ -46,6 +47,70 @@ def test_a_sweep(client):
     assert doab.sweep(study, prices, scheduler=client).to_dict() == doab.sweep(study, prices).to_dict()
 
 
+@pytest.mark.parametrize("how", ["time limit", "Ctrl-C", "no limit", "sweep"])
+def test_a_worker_freezes(client, how, monkeypatch):
+    monkeypatch.setattr(connection, "HURRIED", 1.5)
+    monkeypatch.setattr(connection, "PATIENCE", 1 if how in ("no limit", "sweep") else 1000)
+    study, victim, frozen = doab.example("mountain-transfer"), min(client.run(os.getpid).values()), []
+
+    def freeze(progress):
+        if progress.round == 1 and not frozen:
+            frozen.append(os.kill(victim, signal.SIGSTOP))
+            if how == "Ctrl-C":
+                threading.Timer(0.1, os.kill, [os.getpid(), signal.SIGINT]).start()
+
+    try:
+        if how == "sweep":
+            prices = {"crops.corn.price": [3, 4, 5, 6, 7, 8]}
+            found = doab.sweep(study, prices, scheduler=client, progress=freeze)
+            assert found.to_dict() == doab.sweep(study, prices).to_dict()
+        elif how == "no limit":
+            assert figures(doab.solve(study, scheduler=client, progress=freeze)) == same(figures(doab.solve(study)))
+        else:
+            limit = 1 if how == "time limit" else None
+            assert doab.solve(study, scheduler=client, progress=freeze, time_limit=limit).status == "limit"
+    finally:
+        os.kill(victim, signal.SIGCONT)
+    assert frozen
+
+
+@pytest.mark.parametrize(
+    ("package", "version", "is_other_code", "said"),
+    [
+        ("distributed", "2020.1", False, "has 2020.1"),
+        ("doab", "0.9", True, "has 0.9"),
+        ("doab", doab.__version__, True, "has other code"),
+        ("doab", None, True, "has none"),
+    ],
+)
+def test_a_worker_with_another_dask_or_another_doab(client, package, version, is_other_code, said, tmp_path):
+    folder = str(tmp_path)
+
+    def pretend(dask_worker):
+        import sys
+        from unittest import mock
+
+        report, module = dask_worker.versions(["doab"]), sys.modules.get(name := "doab.solving.machines.versions")
+        report["packages"][package] = version
+        dask_worker.pretences = [mock.patch.dict(dask_worker.handlers, versions=lambda **_: report)]
+        if version is None:
+            missing = ModuleNotFoundError("No module named 'doab'")
+            dask_worker.pretences.append(mock.patch(f"{name}.Path", side_effect=missing))
+        elif is_other_code:
+            dask_worker.pretences.append(mock.patch.object(module, "__file__", f"{folder}/a/b/c.py"))
+        for pretence in dask_worker.pretences:
+            pretence.start()
+
+    address = min(client.nthreads())
+    client.run(versions._dask_here)
+    client.run(pretend, workers=[address])
+    try:
+        with pytest.raises(doab.ClusterError, match=f"but the worker at {address} {said}. Install"):
+            doab.solve(doab.example("two-rivers"), scheduler=client)
+    finally:
+        client.run(lambda dask_worker: [its.stop() for its in dask_worker.pretences] and None, workers=[address])
+
+
 def test_a_worker_is_killed_in_mid_solve(client):
     study, victims = doab.example("mountain-transfer"), list(client.run(os.getpid).values())
 
@@ -59,7 +124,7 @@ def test_a_worker_is_killed_in_mid_solve(client):
 
 
 def test_an_unreachable_scheduler(run, monkeypatch):
-    monkeypatch.setattr(cluster, "PATIENCE", 1)
+    monkeypatch.setattr(connection, "PATIENCE", 1)
     run("example", "two-rivers", "study")
     with socket.socket() as held:
         held.bind(("127.0.0.1", 0))
@@ -69,8 +134,17 @@ def test_an_unreachable_scheduler(run, monkeypatch):
     assert f"scheduler at {address} cannot be reached" in result.err
 
 
+def test_a_scheduler_with_another_dask(client, monkeypatch):
+    report = client.cluster.scheduler.versions()
+    report["packages"]["dask"] = "2020.1"
+    monkeypatch.setitem(client.cluster.scheduler.handlers, "versions", lambda **_: report)
+    for scheduler in (client, client.scheduler.address):
+        with pytest.raises(doab.ClusterError, match=r"but the scheduler has 2020\.1"):
+            doab.solve(doab.example("two-rivers"), scheduler=scheduler)
+
+
 def test_a_scheduler_with_no_workers(monkeypatch):
-    monkeypatch.setattr(cluster, "PATIENCE", 1)
+    monkeypatch.setattr(connection, "PATIENCE", 1)
     with (
         distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as empty,
         pytest.raises(doab.ClusterError, match="no workers"),

@@ -150,8 +150,8 @@ def _effort(
         faults.append(Fault("workers", f"{count} is not a number of workers.", "Give 1 or more."))
     if faults:
         raise InputError(faults)
-    workers: Workers = Threads(count) if scheduler is None else Cluster(scheduler, count)
     clock = Clock(time_limit, progress)
+    workers: Workers = Threads(count) if scheduler is None else Cluster(scheduler, count, clock.is_up)
     try:
         with clock.catching_interrupt(), one_thread_each(), releasing_highs():
             # A cluster is asked for to be used, and only the decomposition can use it.

@@ -2,126 +2,89 @@
 
 Each shard is the result of a task, so it stays in its worker's memory with its warm bases, and Dask sends
 each round's small task to it. If the worker dies, Dask makes the shard again elsewhere, and the solve goes on.
+If it freezes, Dask does nothing, so the shards are dealt anew among the others.
 """
 
 import threading
 import uuid
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
-from doab.errors import ClusterError
 from doab.model.basin import Basin
 from doab.solving.decomposition.shard import Shard
+from doab.solving.machines.connection import Connection, WorkersChangedError
 from doab.solving.machines.workers import Result, Shards, dealt
-
-PATIENCE = 10
-"""Seconds to wait for the scheduler, and for a first worker."""
 
 
 class Cluster:
     """`scheduler` is an address, or a Dask client, which is left open."""
 
-    def __init__(self, scheduler: Any, count: int | None = None) -> None:
-        try:
-            import distributed
-        except ImportError:
-            raise ClusterError(
-                'A cluster needs Dask. Install Doab with its extra: pip install ".[cluster]" in its checkout.'
-            ) from None
-        self._owns_client, self._count = isinstance(scheduler, str), count
-        try:
-            self._client: Any = scheduler
-            if self._owns_client:
-                self._client = distributed.Client(scheduler, timeout=PATIENCE, set_as_default=False)  # type: ignore[no-untyped-call]
-        except (OSError, ValueError) as error:
-            raise ClusterError(
-                f"The Dask scheduler at {scheduler} cannot be reached ({str(error).splitlines()[0]}). "
-                "Start it with `dask scheduler`, check the address, or leave it out to solve on this machine."
-            ) from None
-        if not isinstance(self._client, distributed.Client):
-            raise ClusterError(f"{scheduler!r} is not a scheduler. Give an address or a distributed.Client.")
-        try:
-            self._await_workers()
-        except ClusterError:
-            self.close()
-            raise
+    def __init__(
+        self, scheduler: Any, count: int | None = None, is_hurried: Callable[[], bool] = lambda: False
+    ) -> None:
+        self._connection, self._count = Connection(scheduler, is_hurried), count
 
     def spread(self, basin: Basin) -> Shards:
-        threads = self._await_workers()
-        places = [
-            address for round_ in range(max(threads.values())) for address, its in threads.items() if round_ < its
-        ]
-        parts = dealt(basin, min(self._count or len(places), len(basin.years)))
-        name = uuid.uuid4().hex
-        shards = [
-            self._client.submit(
-                _Resident,
-                *part,
-                key=f"doab-shard-{name}-{i}",
-                workers=[places[i % len(places)]],
-                allow_other_workers=True,
-            )
-            for i, part in enumerate(parts)
-        ]
-        return _RemoteShards(basin, shards, self)
+        count = self._count or sum(self._connection.workers().values())
+        return _RemoteShards(basin, dealt(basin, min(count, len(basin.years))), self._connection)
 
     def each(
         self, function: Callable[..., Result], shared: Any, items: Sequence[Any], should_stop: Callable[[], bool]
     ) -> Iterator[tuple[int, Result]]:
-        common = self._client.submit(_unwrapped, _Parcel(shared), pure=False)
-        futures = [self._client.submit(_on_shared, common, _Parcel((function, item)), pure=False) for item in items]
-        for index, future in enumerate(futures):
-            if future.done() or not should_stop():
-                yield index, self.gather([future])[0]
-
-    def run_round(self, shards: list[Any], function: Callable[..., Result], arguments: tuple[Any, ...]) -> list[Result]:
-        # Dask would take a long run of tasks of one name for the roots of a graph, and send them anywhere.
-        name, parcel = f"doab-round-{uuid.uuid4().hex}", _Parcel(arguments)
-        return self.gather(
-            [self._client.submit(_on_shard, shard, function, parcel, key=(name, i)) for i, shard in enumerate(shards)]
-        )
-
-    def gather(self, futures: list[Any]) -> list[Any]:
-        import distributed
-
-        try:
-            while True:
-                try:
-                    # This only waits. `distributed.wait` would need the client to be the default one.
-                    for future in futures:
-                        if not future.done():
-                            future.exception(timeout=PATIENCE)
-                    return list(self._client.gather(futures))
-                except TimeoutError:
-                    self._await_workers()
-        except (
-            OSError,
-            distributed.KilledWorker,
-            distributed.CancelledError,
-            distributed.client.FuturesCancelledError,
-        ) as error:
-            raise ClusterError(f"The cluster failed during the solve ({error}). See its logs, and run again.") from None
+        connection, client = self._connection, self._connection.client
+        left = dict(enumerate(items))
+        while left and not should_stop():
+            where = {"pure": False, **connection.placing()}
+            common = client.submit(_unwrapped, _Parcel(shared), **where)
+            futures = {i: client.submit(_on_shared, common, _Parcel((function, left[i])), **where) for i in left}
+            try:
+                for index, future in futures.items():
+                    is_given_up = partial(_is_given_up, future, should_stop)
+                    if not is_given_up() and (done := connection.wait(client.gather, [future], unless=is_given_up)):
+                        yield index, done[0]
+                    del left[index]
+            except WorkersChangedError:
+                connection.cancel([common, *futures.values()])
 
     def close(self) -> None:
-        if self._owns_client:
-            self._client.close()
-
-    def _await_workers(self) -> dict[str, int]:
-        try:
-            self._client.wait_for_workers(1, timeout=PATIENCE)
-            return dict(sorted(self._client.nthreads().items()))
-        except (OSError, AttributeError, RuntimeError):
-            raise ClusterError(
-                "The Dask scheduler has no workers, or has gone. Start some with `dask worker ADDRESS`."
-            ) from None
+        self._connection.close()
 
 
 class _RemoteShards:
-    def __init__(self, basin: Basin, shards: list[Any], cluster: Cluster) -> None:
-        self.basin, self._shards, self._cluster = basin, shards, cluster
+    def __init__(self, basin: Basin, parts: Sequence[tuple[Any, ...]], connection: Connection) -> None:
+        self.basin, self._parts, self._connection = basin, parts, connection
+        self._place()
 
     def map(self, function: Callable[..., Result], *arguments: Any) -> list[Result]:
-        return self._cluster.run_round(self._shards, function, arguments)
+        connection, client, parcel = self._connection, self._connection.client, _Parcel(arguments)
+        while True:
+            if self._changes != connection.changes:
+                self._place()
+            # Dask would take a long run of tasks of one name for the roots of a graph, and send them anywhere.
+            name = f"doab-round-{uuid.uuid4().hex}"
+            futures = [
+                client.submit(_on_shard, shard, function, parcel, key=(name, i), **connection.placing())
+                for i, shard in enumerate(self._shards)
+            ]
+            try:
+                return list(connection.wait(client.gather, futures))
+            except WorkersChangedError:
+                connection.cancel([*futures, *self._shards])
+
+    def _place(self) -> None:
+        connection, name = self._connection, uuid.uuid4().hex
+        threads = connection.workers()
+        places = [
+            address for round_ in range(max(threads.values())) for address, its in threads.items() if round_ < its
+        ]
+        self._changes = connection.changes
+        self._shards = [
+            connection.client.submit(
+                _Resident, *part, key=f"doab-shard-{name}-{i}", **connection.placing(places[i % len(places)])
+            )
+            for i, part in enumerate(self._parts)
+        ]
 
 
 class _Parcel:
@@ -143,6 +106,10 @@ class _Resident:
     def __sizeof__(self) -> int:
         """Dask moves a task rather than its data when the data is large, as with its bases a shard is."""
         return 2**24 + 8 * self.shard.basin.years.available.nbytes
+
+
+def _is_given_up(future: Any, should_stop: Callable[[], bool]) -> bool:
+    return should_stop() and not future.done()
 
 
 def _on_shard(resident: _Resident, function: Callable[..., Result], arguments: _Parcel) -> Result:

@@ -1,7 +1,6 @@
 """Spread the years over workers: threads here, or the processes of a Dask cluster."""
 
 import os
-import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -11,6 +10,7 @@ from typing import Any, Protocol, TypeVar
 
 from doab.model.basin import Basin
 from doab.solving.decomposition.shard import Shard, yearly_solver_name
+from doab.solving.machines.processes import in_processes
 
 Result = TypeVar("Result")
 _LEAST_YEARS = {"merit order": 15_000, "HiGHS": 100}
@@ -21,7 +21,6 @@ _GROUPS = {"merit order": 32, "HiGHS": 64}
 """Cuts a round. More of them mean fewer rounds, but a slower master."""
 _WORTH_PROCESSES = 4.0
 """Seconds of work left, from which starting processes saves time."""
-_shared: list[Any] = []
 
 
 class Shards(Protocol):
@@ -85,7 +84,8 @@ class Threads:
         for index, item in enumerate(items):
             left = (time.monotonic() - began) / max(index, 1) * (len(items) - index)
             if self._count > 1 and len(items) - index > 1 and left > _WORTH_PROCESSES:
-                yield from enumerate(_in_processes(function, shared, items[index:], self._count, should_stop), index)
+                rest = dict(enumerate(items[index:], index))
+                yield from in_processes(function, shared, rest, self._count, should_stop)
                 return
             if not should_stop():
                 yield index, function(shared, item)
@@ -101,30 +101,3 @@ class _LocalShards:
     def map(self, function: Callable[..., Result], *arguments: Any) -> list[Result]:
         others = [self._pool.submit(function, shard, *arguments) for shard in self._shards[1:]]
         return [function(self._shards[0], *arguments), *(future.result() for future in others)]
-
-
-def _in_processes(
-    function: Callable[..., Result], shared: Any, items: Sequence[Any], count: int, should_stop: Callable[[], bool]
-) -> Iterator[Result]:
-    """Loky's processes, unlike the standard library's, do not run the user's script again as they start."""
-    from loky import ProcessPoolExecutor
-
-    pool = ProcessPoolExecutor(
-        min(count, len(items)), initializer=_begin, initargs=(shared,), env={"OPENBLAS_NUM_THREADS": "1"}
-    )
-    try:
-        for future in [pool.submit(_work, function, item) for item in items]:
-            if should_stop():
-                return
-            yield future.result()
-    finally:
-        pool.shutdown(kill_workers=True)
-
-
-def _begin(shared: Any) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    _shared.append(shared)
-
-
-def _work(function: Callable[..., Result], item: Any) -> Result:
-    return function(_shared[0], item)
