@@ -69,6 +69,7 @@ def _with_fixed_costs(search: Search, basin: Basin, goal: float, clock: Clock) -
         search.start_at(start, search.bonus, 0.1)
         is_done = _converge(search, basin, SAME / 10, to_beat)
         if not search.is_feasible:
+            search.reset_charge()
             return -np.inf, -np.inf if is_done and search.bound > to_beat else search.bound
         found[limits[1].tobytes()] = search.best
         return search.value, search.bound

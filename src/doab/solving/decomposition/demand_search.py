@@ -32,7 +32,6 @@ class DemandSearch(Search):
 
     def start_at(self, start: Floats, bonus: Floats, radius: float) -> None:
         super().start_at(start, bonus, radius)
-        self.most_bonus = np.minimum(self.most_bonus, _HIGHEST_BONUS)
         self._mixer, self._reach = Mixer(self._basin.mean_demands.quantity), radius
         self._tried: list[Floats] = []
         self._price = np.maximum(bonus * (1 + min(50 * radius, 1)), min(radius, 0.5))

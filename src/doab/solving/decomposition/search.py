@@ -25,6 +25,8 @@ EXACT = 2e-13
 WIDEST = 1e4
 _MISSED = 1e-9
 """Handovers count as kept if they miss no more than this in all the years together."""
+_HIGHEST_CHARGE = 1e4
+"""What is still missed at this multiple of the first charge is out of reach. Steeper cuts would defeat HiGHS."""
 
 
 class Search:
@@ -43,8 +45,7 @@ class Search:
         self._typical = np.append(design.typical, np.ones(len(handovers.first)))
         self._extra: Floats | None = None
         self.rounds, self.is_feasible, self.charged = 0, True, 0.0
-        self.most_bonus = np.full(len(basin.mean_demands), 100.0)
-        self.charge = first_charge(basin) if basin.carries_over else 0.0
+        self.reset_charge()
         upper = design.upper.copy()
         upper[design.built] = design.lower[design.built]
         self.limit_to((design.lower, upper))
@@ -87,9 +88,14 @@ class Search:
                 return False
             trial = following
 
+    def reset_charge(self) -> None:
+        """Cuts found at any charge lie above Φ, so they may stay."""
+        self.most_bonus = np.full(len(self._basin.mean_demands), 100.0)
+        self.charge = first_charge(self._basin) if self._basin.carries_over else 0.0
+
     def raise_charge(self) -> bool:
         """Charge more for what `best` misses. False if the charge is already so high that it must be out of reach."""
-        if self.charge > 1e6 * first_charge(self._basin):
+        if self.charge > _HIGHEST_CHARGE * first_charge(self._basin):
             return False
         self.charge *= 8
         # The cuts and the bound found at a lower charge still hold.
