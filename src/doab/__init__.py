@@ -13,6 +13,7 @@ from doab.errors import ClusterError, DoabError, InfeasibleError, InputError, Li
 from doab.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from doab.api.checking import Check, check
     from doab.api.flows import Synthesis, joint_table, synthesize
     from doab.api.plan import Plan, load_plan
     from doab.api.planning import assess, evaluate, export, solve, sweep, validate
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Assessment",
+    "Check",
     "ClusterError",
     "DoabError",
     "InfeasibleError",
@@ -37,6 +39,7 @@ __all__ = [
     "Validation",
     "assess",
     "build",
+    "check",
     "evaluate",
     "example",
     "export",
@@ -51,6 +54,7 @@ __all__ = [
 
 # Each name is imported on first use, so that `doab --help` does not wait for NumPy.
 _HOMES = {
+    "api.checking": ("Check", "check"),
     "api.flows": ("Synthesis", "joint_table", "synthesize"),
     "api.plan": ("Plan", "load_plan"),
     "api.planning": ("assess", "evaluate", "export", "solve", "sweep", "validate"),

@@ -72,6 +72,23 @@ def test_settings_and_whole_tables(study):
     assert varied.flows.natural.tolist() == [[[10, 18]]]
 
 
+@pytest.mark.parametrize("cumulative", [True, False])
+def test_a_rivers_loss_and_factor_give_the_flows_of_a_study_that_has_them(cumulative):
+    def basin(loss, factor):
+        rivers = [
+            {"name": "Top", "flows_into": "Gorge", "loss": loss, "flow_factor": factor},
+            {"name": "Gorge", "flow_factor": 0, "flows_into": "River"},
+            {"name": "River"},
+        ]
+        flows = {"file": {"year": [1, 2], "Top": [10, 30], "River": [50, 40]}, "cumulative": cumulative}
+        return doab.build(**one_river() | {"rivers": rivers, "flows": flows})
+
+    varied = basin(0.1, 2).vary({"rivers.Top.loss": 0.4, "rivers.*.flow_factor": "x1", "rivers.Top.flow_factor": 0.5})
+    assert varied.flows.natural == pytest.approx(basin(0.4, 0.5).flows.natural)
+    assert "no column was read" in faults_of(varied.vary, {"rivers.Gorge.flow_factor": 1})
+    assert "only these can be varied" in faults_of(varied.vary, {"rivers.Top.flows_into": "River"})
+
+
 def test_a_factor_follows_an_earlier_change_and_its_unit(study):
     varied = study.vary({"wells.Bore.yearly_limit": "2 ML", "wells.*.yearly_limit": "x1.5"})
     assert varied.wells[0].yearly_limit == pytest.approx(3000)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from doab.api.planning import checked
+from doab.api.arguments import checked
 from doab.errors import input_error
 from doab.files import StrPath
 from doab.hydrology.joint import joint_from_moments, joint_from_record
@@ -15,6 +15,7 @@ from doab.report.formats.flows_file import write_flows
 from doab.report.formats.terminal import sheet_texts
 from doab.study.study import Study, origin_of
 from doab.study.variation import with_flows
+from doab.study.words import listed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,6 +32,11 @@ class Synthesis:
         self._seed, self._comparison = seed, compare(record.flows, synthetic.flows)
         dropped = ["The conditions belong to the record's own years, and are not used."] if record.conditions else []
         self.warnings = [*record.warnings, *dropped]
+        if not record.flows.is_record and (names := [its.name for its in record.reservoirs if its.carry_over is None]):
+            self.warnings.append(
+                f"Synthetic years are a record, so on them {listed(names)} will carry water over. "
+                "Set carry_over = false to start each year empty, as on the study's own flows."
+            )
 
     @property
     def statistics(self) -> "pd.DataFrame":

@@ -1,6 +1,5 @@
 """The functions that solve a study."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from numbers import Integral, Real
@@ -12,9 +11,10 @@ from doab.analysis.evaluate import evaluate_design
 from doab.analysis.export import export_study
 from doab.analysis.sweep import sweep_study
 from doab.analysis.validate import validate_study
+from doab.api.arguments import checked
 from doab.api.plan import Plan
 from doab.api.results import Assessment, Sweep, Validation
-from doab.errors import Fault, InputError, input_error
+from doab.errors import Fault, InputError
 from doab.files import StrPath
 from doab.plan.solve import Effort, solve_study
 from doab.solving.clock import Clock, Progress
@@ -123,17 +123,6 @@ def sweep(
 def export(study: Study, path: StrPath) -> None:
     """Write the whole programme as an .mps or .lp file, in the study's units."""
     export_study(checked(study), path)
-
-
-def checked(study: Study) -> Study:
-    if not isinstance(study, Study):
-        remedy = (
-            "Read it first with doab.load(path)."
-            if isinstance(study, str | os.PathLike)
-            else "Make one with doab.build(...)."
-        )
-        raise input_error("study", f"A {type(study).__name__} is not a Study.", remedy)
-    return study
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from doab.analysis.records import AssessmentRecord, SweepRecord, ValidationRecord
+from doab.api.frames import frame_of
 from doab.files import StrPath, new_files
 from doab.plan.records.fields import Outcome, as_plain
 from doab.plan.stored import as_json
@@ -106,18 +107,7 @@ class Result(Generic[Kept]):
             (staging / (self._PAGE or f"{document.name}.html")).write_text(self._page(), encoding="utf-8")
 
     def _frame(self, name: str) -> "pd.DataFrame":
-        import pandas as pd
-
-        sheet = self._document.sheets[name]
-        frame = pd.DataFrame({column.key: sheet.values(column) for column in sheet.columns})
-        numeric = [
-            c.key
-            for c in sheet.columns
-            if c.kind in ("number", "share", "count") and not any(isinstance(v, str) for v in sheet.values(c))
-        ]
-        frame = frame.astype(dict.fromkeys(numeric, float))
-        frame.attrs["units"] = {column.key: column.unit for column in sheet.columns if column.unit}
-        return frame
+        return frame_of(self._document.sheets[name])
 
 
 class Assessment(Result[AssessmentRecord]):

@@ -36,22 +36,12 @@ def example(
 
 def check(study: StudyPath, json: Json = False, flows: Flows = None, flow_scale: FlowScale = 1.0) -> None:
     """Show what was understood, without solving."""
-    from doab.plan.inputs import inputs_of
-    from doab.plan.records.fields import Labels, as_plain
-    from doab.report.content.input_sheets import reading_sheets
-    from doab.report.formats.terminal import sheet_texts
-    from doab.study.words import counted
-
-    loaded = doab.load(study, flows=flows, flow_scale=flow_scale)
-    inputs, units = inputs_of(loaded), Labels(**loaded.units.model_dump())
-    warn(loaded.warnings)
+    understood = doab.check(doab.load(study, flows=flows, flow_scale=flow_scale))
+    warn(understood.warnings)
     if json:
-        about = {"name": loaded.name, "units": units, "warnings": loaded.warnings, "scenarios": len(loaded.flows)}
-        print_json(as_plain(about | {"inputs": inputs}))
-        return
-    counts = [counted(len(rows), table[:-1]) for table, rows in inputs.tables.items() if rows and table != "conditions"]
-    texts = sheet_texts(reading_sheets(inputs, units), notes=True, most_rows=1000)
-    print(*texts, f"No faults in {', '.join(counts)}.", sep="\n\n")
+        print_json(understood.to_dict())
+    else:
+        print(understood)
 
 
 def schema() -> None:

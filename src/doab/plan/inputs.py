@@ -1,9 +1,14 @@
 """The study as it was understood: for `doab check` and for the report."""
 
+from collections.abc import Sequence
+from typing import Any
+
+from doab.plan.overview import overview_of
 from doab.plan.records.extras import Balance, Calendar, Inputs, LeftOut, Scenarios
 from doab.plan.records.fields import tidy
 from doab.study.network import full_demands, mean_flows
 from doab.study.study import Study, origin_of, plantings
+from doab.study.tables.plantings import Planting
 from doab.study.tables.records import TABLES
 from doab.study.words import as_ranges
 
@@ -19,11 +24,7 @@ def inputs_of(study: Study) -> Inputs:
         ]
         for table, kind in TABLES.items()
     }
-    tables["crops"] = [
-        {key: value for key, value in vars(p).items() if key not in ("given", "row")}
-        | {"water": dict(zip(periods, p.water, strict=True)), "min_share": p.min_share if p.share is None else None}
-        for p in plantings(study)
-    ]
+    tables["crops"] = [_crop_row(planting, periods) for planting in plantings(study)]
     months = {name: [month + 1 for month in its] for name, its in study.calendar.period_months.items()}
     inputs = Inputs(
         calendar=Calendar(year_start=study.calendar.year_start, periods=months),
@@ -41,5 +42,14 @@ def inputs_of(study: Study) -> Inputs:
             for river, its_flows, its_demands in zip(study.rivers, mean_flows(study), full_demands(study), strict=True)
             for period, flow, demand in zip(periods, its_flows, its_demands, strict=True)
         ],
+        overview=overview_of(study),
     )
     return tidy(inputs)
+
+
+def _crop_row(planting: Planting, periods: Sequence[str]) -> dict[str, Any]:
+    """A crop's values in one district, with None for those that do not apply to it."""
+    row = {key: value for key, value in vars(planting).items() if key not in ("given", "row")}
+    row |= {"water": dict(zip(periods, planting.water, strict=True)), "season": planting.season_name}
+    row |= {} if planting.share is None else {"min_share": None}
+    return row | ({"max_deficit": None, "water_use": None} if planting.ky is None else {})

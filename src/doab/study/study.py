@@ -35,7 +35,7 @@ from doab.study.tables.records import (
     Well,
 )
 from doab.study.tables.settings import Finance, Risk
-from doab.study.variation import varied
+from doab.study.variation import varied, varied_flows
 from doab.study.words import counted, plain, quoted, suggestion
 
 FORMAT = 1
@@ -67,7 +67,13 @@ class Study:
     reservoirs: tuple[Reservoir, ...] = ()
 
     def __repr__(self) -> str:
-        counts = [counted(len(getattr(self, table)), table[:-1]) for table in ("rivers", "districts", "canals")]
+        tables = [
+            "rivers",
+            "districts",
+            "canals",
+            *(its for its in ("towns", "wells", "reservoirs") if getattr(self, its)),
+        ]
+        counts = [counted(len(getattr(self, table)), table[:-1]) for table in tables]
         return f"Study({self.name or 'unnamed'!r}: {', '.join(counts)}, {counted(len(self.flows), 'scenario')})"
 
     @cached_property
@@ -84,11 +90,11 @@ class Study:
 
         A key is a setting (`"risk.weight"`), `"flows.scale"`, a whole table (`"targets"`), or a table, a
         row and a column: `"crops.cotton.price"`, `"crops.cotton.Delta.water"`, `"districts.*.area_cost"`.
-        None removes a value.
+        None removes a value, and one such as `"x0.8"` multiplies what each row has.
         """
         name, checked, scale = varied(self, changes)
         origin = replace(self._origin, flow_scale=self._origin.flow_scale * scale)
-        return study_of(name, checked, self.flows if scale == 1 else self.flows.scaled(scale), origin)
+        return study_of(name, checked, varied_flows(self, checked, scale), origin)
 
 
 def study_of(name: str | None, checked: Checked, flows: Flows | None, origin: Origin) -> Study:

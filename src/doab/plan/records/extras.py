@@ -3,6 +3,7 @@
 from typing import Any
 
 from doab.plan.records.fields import Record, Unit, figure
+from doab.plan.records.overview import Overview
 from doab.study.sources import Source
 
 
@@ -36,7 +37,7 @@ class Balance(Record):
     period: str = figure("The period.", "Period")
     mean_flow: float = figure("Its natural flow.", "Mean flow", Unit.VOLUME)
     full_demand: float | None = figure(
-        "What it would give at `max_area`. Null for no limit.", "Full demand", Unit.VOLUME
+        "What its towns need, and its districts at `max_area`. Null for no limit.", "Full demand", Unit.VOLUME
     )
 
 
@@ -52,6 +53,7 @@ class Inputs(Record):
     scenarios: Scenarios = figure("Those used.")
     left_out: list[LeftOut] = figure("Those not used.")
     balance: list[Balance] = figure("A row for each river and period.")
+    overview: Overview | None = figure("Absent in the plans of the first release.", written="if any", default=None)
 
 
 class Exceedance(Record):

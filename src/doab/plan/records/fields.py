@@ -26,10 +26,13 @@ class Unit(StrEnum):
     AREA = "area"
     VOLUME = "volume"
     YEARLY_VOLUME = "volume a year"
+    DEPTH = "depth"
     FLOW = "flow"
     MONEY = "money"
     INCOME = "money a year"
+    PER_AREA = "money per area"
     PER_VOLUME = "money per volume"
+    PER_FLOW = "money per flow"
     PRICE = "money per crop unit"
     YIELD = "crop unit per area"
     PRODUCE = "crop unit a year"
@@ -134,10 +137,13 @@ class Labels(Record):
             Unit.AREA: self.area,
             Unit.VOLUME: self.volume,
             Unit.YEARLY_VOLUME: self.yearly_volume,
+            Unit.DEPTH: self.depth,
             Unit.FLOW: self.flow,
             Unit.MONEY: money,
             Unit.INCOME: self.income,
+            Unit.PER_AREA: per(money, self.area),
             Unit.PER_VOLUME: per(money, self.volume),
+            Unit.PER_FLOW: per(money, self.flow),
             Unit.PRICE: per(money, "unit"),
             Unit.YIELD: f"per {self.area}",
             Unit.PRODUCE: "per yr",

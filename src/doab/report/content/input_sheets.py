@@ -4,14 +4,25 @@ from typing import Any
 
 from doab.plan.records.extras import Balance, Inputs, LeftOut
 from doab.plan.records.fields import Labels, as_plain
+from doab.report.content.overview_sheets import overview_sheets
 from doab.report.content.sheet import Column, Kind, Sheet, columns_of, figures
 from doab.study.measures.fields import Measure, keys_of, measure_of
 from doab.study.measures.units import Units
 from doab.study.tables.records import TABLES
+from doab.study.words import counted
+
+_FLOWS = {True: "a record: equally likely years, in order", False: "a table of probabilities, in no order"}
+
+
+def contents(inputs: Inputs) -> str:
+    """What the study has, counted: "2 rivers, 3 districts, 5 crops"."""
+    counts = {table: len(rows) for table, rows in inputs.tables.items() if table != "conditions"}
+    counts["crops"] = len({row["crop"] for row in inputs.tables["crops"]})
+    return ", ".join(counted(count, table[:-1]) for table, count in counts.items() if count)
 
 
 def reading_sheets(inputs: Inputs, units: Labels) -> list[Sheet]:
-    """The files, the years and the water balance."""
+    """The files, the years, the network, the budgets and the water balance."""
     scenarios, calendar = inputs.scenarios, inputs.calendar
     word = "Years" if scenarios.are_years else "Scenarios"
     settings = [
@@ -19,6 +30,7 @@ def reading_sheets(inputs: Inputs, units: Labels) -> list[Sheet]:
         ("Year starts in", calendar.year_start, ""),
         ("Periods", ", ".join(calendar.periods), ""),
         (f"{word} used", f"{scenarios.count:,}: {scenarios.used}", ""),
+        ("Flows", _FLOWS[inputs.overview.is_record] if inputs.overview else None, ""),
         ("Flows scaled by", f"{scenarios.flow_scale:g}" if scenarios.flow_scale != 1 else None, ""),
     ]
     about = [Column("figure", "Setting"), Column("value", "As understood")]
@@ -27,11 +39,16 @@ def reading_sheets(inputs: Inputs, units: Labels) -> list[Sheet]:
         columns = [Column("header", "Column"), Column("meaning", "Read as"), Column("unit", "Unit")]
         rows = [dict(zip(("header", "meaning", "unit"), column, strict=True)) for column in source.columns]
         note = " ".join([f"{source.rows:,} rows; {source.form}.", *source.notes])
-        sheets.append(Sheet("source", source.name, columns, rows, note))
+        sheets.append(Sheet("source", source.name, columns, rows, note, counted(source.rows, "row")))
     columns = [Column("years", word), *columns_of(LeftOut, units, "reason")]
     sheets.append(Sheet("left_out", f"{word} left out", columns, as_plain(inputs.left_out)))
     rows = [as_plain(row) | ({"full_demand": "no limit"} if row.full_demand is None else {}) for row in inputs.balance]
-    note = "Full demand is what the river's own districts would draw at max_area, with the thirstiest crops allowed."
+    note = (
+        "Full demand is what the river's towns need, and its districts at max_area with their thirstiest crops. "
+        "A user with no river counts on the river at the head of its first canal."
+    )
+    if inputs.overview:
+        sheets += [sheet.brief() for sheet in overview_sheets(inputs.overview, units)]
     return [*sheets, Sheet("balance", "Flow beside demand", columns_of(Balance, units), rows, note)]
 
 
@@ -45,10 +62,15 @@ def table_sheets(inputs: Inputs, labels: Labels) -> list[Sheet]:
             info = keys.get(key.split(".")[0])
             measure = measure_of(info) if info else Measure.TEXT
             shown: Kind = "text" if measure is Measure.TEXT else "share" if measure is Measure.SHARE else "number"
-            if any(row.get(key) not in (None, (info.default or 0) if info else None) for row in rows):
+            default = info.default if info and measure is Measure.FLAG else (info.default or 0) if info else None
+            if any(row.get(key) not in (None, default) for row in rows):
                 columns.append(Column(key, key, shown, units.label(measure)))
         more = inputs.conditions - len(rows) if name == "conditions" else 0
-        sheets.append(Sheet(name, name.capitalize(), columns, rows, f"And {more:,} more rows." if more else ""))
+        note, extent = f"And {more:,} more rows." if more else "", counted(len(rows) + more, "row")
+        if name == "crops":
+            crops, districts = (len({row.get(key) for row in rows}) for key in ("crop", "district"))
+            extent = f"{counted(crops, 'crop')} in {counted(districts, 'district')}"
+        sheets.append(Sheet(name, name.capitalize(), columns, rows, note, extent))
     return sheets
 
 

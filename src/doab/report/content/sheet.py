@@ -22,13 +22,17 @@ class Column:
 
 @dataclass(frozen=True)
 class Sheet:
-    """`name` is its file's and its data frame's; `note` says how to read it."""
+    """`name` is its file's and its data frame's; `note` says how to read it.
+
+    `extent` is for a caption, where the number of its own rows would mislead.
+    """
 
     name: str
     title: str
     columns: Sequence[Column]
     rows: Sequence[Mapping[str, Any]]
     note: str = ""
+    extent: str = ""
 
     def values(self, column: Column) -> list[Any]:
         return [row.get(column.key) for row in self.rows]

@@ -6,6 +6,7 @@ from typing import Any
 
 from doab.report.content.document import Document, Section
 from doab.report.content.sheet import Sheet
+from doab.study.words import counted
 from doab.version import __version__
 
 MOST_CELLS = 20_000
@@ -41,7 +42,7 @@ def _templates() -> Any:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.globals.update(rows_of=_rows, OPEN_ROWS=OPEN_ROWS)
+    templates.globals.update(rows_of=_rows, counted=counted, OPEN_ROWS=OPEN_ROWS)
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return templates
 

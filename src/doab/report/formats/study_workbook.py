@@ -22,9 +22,14 @@ _NAMES_IN = {
     "river": "rivers",
     "returns_to": "rivers",
     "from": "rivers",
+    "to": "districts",
     "district": "districts",
     "crop": "crops",
 }
+_FLAGS = ["TRUE", "FALSE"]
+_NEVER_ONE_FIGURE = ("water", "evaporation")
+_WHERE_FLOWS_WERE = ("record", "column", "site", "unit")
+"""The workbook has its own sheet of flows, with a column for each river's name."""
 _SETTING_CHOICES = CHOICES | {
     "volume": ["m3", "ML", "GL", "hm3", "km3", "acre-ft", "taf", "maf"],
     "area": ["ha", "km2", "acre"],
@@ -32,16 +37,16 @@ _SETTING_CHOICES = CHOICES | {
     "flow": ["m3/s", "l/s", "cfs", "ML/d"],
     "year_start": list(MONTHS),
     "periods": ["monthly"],
-    "cumulative": ["TRUE", "FALSE"],
+    "cumulative": _FLAGS,
 }
 
 
 def write_study_workbook(path: Path, study: Study, remark: str) -> None:
     with new_workbook(path) as book:
-        header = book.add_format(HEADER)
+        header, text = book.add_format(HEADER), book.add_format({"num_format": "@"})
         _settings(book.add_worksheet("settings"), study, header, remark)
         for table in TABLES:
-            _table(book.add_worksheet(table), study, table, header)
+            _table(book.add_worksheet(table), study, table, header, text)
         page = book.add_worksheet("flows")
         for index, (name, values) in enumerate(flow_columns(study, study.flows).items()):
             put(page, 0, index, name, header)
@@ -90,34 +95,19 @@ def _settings(page: Any, study: Study, header: Any, remark: str) -> None:
     page.freeze_panes(1, 0)
 
 
-def _table(page: Any, study: Study, table: str, header: Any) -> None:
-    records, periods, index = getattr(study, table), study.calendar.period_names, 0
+def _table(page: Any, study: Study, table: str, header: Any, text: Any) -> None:
+    index = 0
     for name, info in TABLES[table].model_fields.items():
         key, measure = info.alias or name, measure_of(info)
-        values = [None if getattr(record, name) == info.default else getattr(record, name) for record in records]
-        columns = (
-            {key: values}
-            if key not in ("record", "column", "unit") or table != "rivers"
-            else {key: [None] * len(values)}
-        )
-        if (
-            key in BY_PERIOD
-            and len(periods) > 1
-            and (key == "water" or any(isinstance(value, dict) for value in values))
-        ):
-            spread = [[None] * len(periods) if value is None else by_period(value, periods) for value in values]
-            columns = {f"{key}.{period}": [its[place] for its in spread] for place, period in enumerate(periods)}
-        for title, cells in columns.items():
-            unit = study.units.label(measure)
+        unit = study.units.label(measure)
+        for title, cells in _columns(study, table, name, key).items():
             put(page, 0, index, f"{title} [{unit}]" if unit else title, header)
             page.write_comment(0, index, info.description, {"x_scale": 2, "y_scale": 1.3})
-            page.set_column(
-                index,
-                index,
-                max(len(title) + 3, len(unit) + 4, *(len(cell) + 2 for cell in cells if isinstance(cell, str)), 11),
-            )
+            width = max(len(title) + 3, len(unit) + 4, *(len(cell) + 2 for cell in cells if isinstance(cell, str)), 11)
+            # In a text column, Excel does not make a date of the season 6-10 or the scenario 1-2.
+            page.set_column(index, index, width, text if measure is Measure.TEXT else None)
             for row, cell in enumerate(cells, 1):
-                put(page, row, index, next(iter(cell.values())) if isinstance(cell, dict) else cell)
+                put(page, row, index, cell)
             if rule := _validation(key, measure, bounds_of(info)):
                 page.data_validation(1, index, _ROWS, index, rule)
             index += 1
@@ -125,11 +115,27 @@ def _table(page: Any, study: Study, table: str, header: Any) -> None:
     page.freeze_panes(1, 1)
 
 
+def _columns(study: Study, table: str, name: str, key: str) -> dict[str, list[Any]]:
+    """A key's cells, by the title of their column. What the study left to its default stays empty."""
+    periods = study.calendar.period_names
+    values = [getattr(row, name) if name in row.model_fields_set else None for row in getattr(study, table)]
+    if table == "rivers" and key in _WHERE_FLOWS_WERE:
+        return {key: [None] * len(values)}
+    if key not in BY_PERIOD:
+        return {key: values}
+    spread = [[None] * len(periods) if value is None else by_period(value, periods) for value in values]
+    if len(periods) > 1 and (key in _NEVER_ONE_FIGURE or any(isinstance(value, dict) for value in values)):
+        return {f"{key}.{period}": [its[place] for its in spread] for place, period in enumerate(periods)}
+    return {key: [its[0] for its in spread]}
+
+
 def _validation(key: str, measure: Measure, bounds: dict[str, float]) -> dict[str, Any] | None:
-    if key in CHOICES:
-        return {"validate": "list", "source": CHOICES[key]}
+    if key in CHOICES or measure is Measure.FLAG:
+        return {"validate": "list", "source": CHOICES.get(key, _FLAGS)}
     if key in _NAMES_IN:
-        return {"validate": "list", "source": f"={_NAMES_IN[key]}!$A$2:$A${_ROWS}"}
+        # A list can come from one sheet only, and the ends of works may also be on others.
+        source = f"={_NAMES_IN[key]}!$A$2:$A${_ROWS}"
+        return {"validate": "list", "source": source, "show_error": key not in ("from", "to")}
     if measure is Measure.SHARE and 1 in (bounds.get("maximum"), bounds.get("exclusiveMaximum")):
         return {
             "validate": "decimal",

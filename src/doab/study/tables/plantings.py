@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from doab.study.measures.calendar import season_months
+from doab.study.measures.calendar import MONTHS, season_months
 from doab.study.tables.records import Crop, District
 
 USUAL_DEFICIT = 0.5
@@ -45,6 +45,10 @@ class Planting:
     def months(self) -> tuple[int, ...]:
         """The months in which it holds the land."""
         return self.season or tuple(range(12))
+
+    @property
+    def season_name(self) -> str | None:
+        return f"{MONTHS[self.season[0]]}-{MONTHS[self.season[-1]]}" if self.season else None
 
     @property
     def least_share(self) -> float:

@@ -70,6 +70,6 @@ def water_out_of_season(study: Parts) -> Iterator[str]:
         outside = [name for (name, months), water in periods if water and set(months).isdisjoint(p.months)]
         if outside:
             yield (
-                f"{p.crop}: it has water in {listed(outside)}, outside its season, {MONTHS[p.months[0]]}-"
-                f"{MONTHS[p.months[-1]]}, when another crop may hold the land. Lengthen the season, or move the water."
+                f"{p.crop}: it has water in {listed(outside)}, outside its season, {p.season_name}, when another crop "
+                "may hold the land. Lengthen the season, or move the water."
             )

@@ -1,0 +1,89 @@
+"""What was understood of a study, without solving it."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from doab.api.arguments import checked
+from doab.api.frames import frame_of
+from doab.plan.inputs import inputs_of
+from doab.plan.records.fields import Labels, as_plain
+from doab.report.content.document import Document
+from doab.report.content.input_sheets import contents, reading_sheets
+from doab.report.content.overview_sheets import overview_sheets
+from doab.report.formats.page import notebook_html
+from doab.report.formats.terminal import sheet_texts
+from doab.study.study import Study
+from doab.study.words import counted
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_ROWS = 1000
+
+
+class Check:
+    """What `doab check` shows. It prints as the command does, and shows as tables in a notebook."""
+
+    def __init__(self, study: Study) -> None:
+        self._study, self._inputs, self._units = study, inputs_of(study), Labels(**study.units.model_dump())
+
+    @property
+    def warnings(self) -> list[str]:
+        """What reading the study left out or adjusted, and figures that look like slips."""
+        return list(self._study.warnings)
+
+    @property
+    def units(self) -> Mapping[str, str | None]:
+        return dict(vars(self._units))
+
+    @property
+    def rivers(self) -> "pd.DataFrame":
+        """The network, with each reach's mean flow and reserve."""
+        return self._frame("network")
+
+    @property
+    def crops(self) -> "pd.DataFrame":
+        """Each crop's net per area and per volume of water, beside the yearly cost of its land."""
+        return self._frame("budgets")
+
+    @property
+    def towns(self) -> "pd.DataFrame":
+        return self._frame("needs")
+
+    @property
+    def works(self) -> "pd.DataFrame":
+        """The canals and wells, with their yearly costs."""
+        return self._frame("conveyance")
+
+    @property
+    def reservoirs(self) -> "pd.DataFrame":
+        return self._frame("stores")
+
+    def to_dict(self) -> dict[str, Any]:
+        """All of it as plain data: what `--json` prints."""
+        about = {"name": self._study.name, "units": self._units, "warnings": self.warnings}
+        return dict(as_plain(about | {"scenarios": len(self._study.flows), "inputs": self._inputs}))
+
+    def __str__(self) -> str:
+        texts = sheet_texts(reading_sheets(self._inputs, self._units), notes=True, most_rows=_MOST_ROWS)
+        return "\n\n".join([*texts, self._verdict()])
+
+    def __repr__(self) -> str:
+        return f"<Check: {self._verdict()}>"
+
+    def _repr_html_(self) -> str:
+        title, sheets = self._study.name or "Study", reading_sheets(self._inputs, self._units)
+        return notebook_html(Document("check", title, "Check", [self._verdict()], "", self.warnings, sheets, {}))
+
+    def _verdict(self) -> str:
+        warnings = f" It has {counted(len(self.warnings), 'warning')}." if self.warnings else ""
+        return f"No faults in {contents(self._inputs)}.{warnings}"
+
+    def _frame(self, name: str) -> "pd.DataFrame":
+        sheets = overview_sheets(self._inputs.overview, self._units) if self._inputs.overview else []
+        return frame_of(next(sheet for sheet in sheets if sheet.name == name))
+
+
+def check(study: Study) -> Check:
+    """What was understood of a study, and its warnings. One with faults is refused earlier, by `load` or `build`."""
+    return Check(checked(study))

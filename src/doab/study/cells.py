@@ -1,0 +1,123 @@
+"""Find the cells that a key such as "crops.corn.Plains.water.may" names, and set or multiply them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from doab.errors import input_error
+from doab.study.factors import factor_in, times
+from doab.study.measures.fields import Measure, keys_of, measure_of
+from doab.study.parts import Parts, plantings
+from doab.study.tables.plantings import USUAL_DEFICIT, by_period
+from doab.study.tables.records import TABLES
+from doab.study.tables.rows import BY_PERIOD, Row
+from doab.study.words import plain, quoted, suggestion
+
+_NAMING = {"crops": ("name", "district"), "demands": ("crop", "rule"), "targets": ("district", "crop")}
+_NAMING |= {"conditions": ("scenario", "crop")}
+_OF_RIVERS = ("reserve", "reserve_share", "loss", "flow_factor")
+
+
+def labels_of(table: str, row: Row) -> list[str]:
+    """What a key may call this row: "corn" and "corn.Plains"."""
+    parts = [str(row.values[key]) for key in _NAMING.get(table, ("name",)) if row.values.get(key)]
+    return [".".join(parts[: count + 1]) for count in range(len(parts))] or [""]
+
+
+def change_cells(study: Parts, rows: list[Row], key: str, value: Any) -> None:
+    table, label, column, period = parts_of(key)
+    if table == "rivers" and column not in _OF_RIVERS:
+        problem = f"Of a river, only these can be varied: {', '.join(_OF_RIVERS)}."
+        raise input_error(key, problem, "Change the study file instead.")
+    if table == "crops":
+        _add_override(study, rows, label)
+        priced = {"irrigated_revenue" not in p.given for p in plantings(study) if p.crop == label}
+        if column == "price" and priced == {False}:
+            raise input_error(key, f"{label} has a revenue in place of a price.", "Vary its revenues.")
+    chosen = _rows_named(rows, key)
+    is_number = measure_of(keys_of(TABLES[table])[column]) not in (Measure.TEXT, Measure.FLAG)
+    factor = factor_in(key, value) if is_number else None
+    if factor is None:
+        had = {index: rows[index].values.get(column) for index in chosen}
+        if table == "crops" and period is not None:
+            had |= {index: _general_value(rows, rows[index], column) for index in chosen if had[index] is None}
+    else:
+        had = {index: _own_value(study, table, rows, index, chosen, column) for index in chosen}
+        had = {index: old for index, old in had.items() if old is not None}
+        if not had:
+            problem = f"No row here has a {column} for {quoted(value)} to multiply."
+            raise input_error(key, problem, "Give a value in place of a factor, or vary another key.")
+
+    def changed(old: Any) -> Any:
+        return value if factor is None else times(old, factor)
+
+    for index, old in had.items():
+        new = changed(old) if period is None else _in_period(study, old, period, changed)
+        rows[index] = replace(rows[index], values={**rows[index].values, column: new})
+
+
+def _rows_named(rows: list[Row], key: str) -> set[int]:
+    table, label, column, _ = parts_of(key)
+    exact = [i for i, row in enumerate(rows) if plain(labels_of(table, row)[-1]) == plain(label)]
+    wider = [i for i, row in enumerate(rows) if label == "*" or plain(labels_of(table, row)[0]) == plain(label)]
+    if table == "crops" and exact:
+        # A crop's value changes everywhere, so also in the districts that override it.
+        exact += [i for i in wider if rows[i].values.get(column) is not None]
+    if not exact + wider:
+        known = [label for row in rows for label in labels_of(table, row)]
+        raise input_error(key, f"{quoted(label)} is not among the {table}.", suggestion(label, known))
+    return set(exact or wider)
+
+
+def _in_period(study: Parts, old: Any, period: str, change: Callable[[Any], Any]) -> dict[str, Any]:
+    """The value in every period, with one of them changed."""
+    names, name = study.calendar.period_names, study.calendar.period_of(period) or period
+    values = dict(zip(names, by_period(old or 0.0, names), strict=True))
+    return values | {name: change(values.get(name, 0.0))}
+
+
+def _own_value(study: Parts, table: str, rows: list[Row], index: int, chosen: set[int], column: str) -> Any:
+    """What a factor multiplies in this row. None if there is nothing, or if it follows a row that is multiplied too."""
+    row = rows[index]
+    if row.values.get(column) is not None:
+        return row.values[column]
+    if table == "crops":
+        general = _general_row(rows, row)
+        if (inherited := _general_value(rows, row, column)) is not None:
+            return None if general in chosen else inherited
+        has_ky = row.values.get("ky") is not None or _general_value(rows, row, "ky") is not None
+        return USUAL_DEFICIT if column == "max_deficit" and has_ky else None
+    if column == "intensity" and any(p.season and p.district == row.values["name"] for p in plantings(study)):
+        return None
+    field = keys_of(TABLES[table])[column]
+    return None if field.is_required() else field.default or None
+
+
+def parts_of(key: str) -> tuple[str, str, str, str | None]:
+    """The table, the row's label, the column and the period. A label may itself hold dots."""
+    table, *words = key.split(".")
+    if len(words) > 2 and plain(words[-2]) in BY_PERIOD:
+        return table, ".".join(words[:-2]), plain(words[-2]), words[-1]
+    columns = keys_of(TABLES[table])
+    if len(words) < 2 or plain(words[-1]) not in columns:
+        remedy = f"Write {table}.NAME.KEY. {suggestion(words[-1], columns)}"
+        raise input_error(key, f"This names no row and key of the {table}.", remedy)
+    return table, ".".join(words[:-1]), plain(words[-1]), None
+
+
+def _add_override(study: Parts, rows: list[Row], label: str) -> None:
+    """Give "corn.Plains" a row of its own, if Plains grows corn by the general row alone."""
+    if all(plain(labels_of("crops", row)[-1]) != plain(label) for row in rows):
+        for p in plantings(study):
+            if plain(f"{p.crop}.{p.district}") == plain(label):
+                rows.append(Row(f"crops.{label}", {"name": p.crop, "district": p.district}))
+
+
+def _general_row(rows: list[Row], row: Row) -> int | None:
+    is_general = (its.values["name"] == row.values["name"] and not its.values.get("district") for its in rows)
+    return next((index for index, found in enumerate(is_general) if found), None)
+
+
+def _general_value(rows: list[Row], row: Row, column: str) -> Any:
+    general = _general_row(rows, row)
+    return None if general is None else rows[general].values.get(column)
