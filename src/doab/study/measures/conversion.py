@@ -66,7 +66,7 @@ class Converter:
 
     def _is_label(self, word: str) -> bool:
         """Whether a word that stands alone is surely a label, and not a slip such as the k of 5k."""
-        known = {*(label.casefold() for label in self._labels.values()), *set().union(*_SAME)}
+        known = {"money", *(label.casefold() for label in self._labels.values()), *set().union(*_SAME)}
         return word.casefold().rstrip(".") in known
 
     def _check_label(self, given: str, owner: str) -> None:
