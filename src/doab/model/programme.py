@@ -30,10 +30,12 @@ class Programme:
     solved `apart`: the last `handover_rows` then fix that.
     """
 
+    columns: type[Variables] = Variables
+
     def __init__(self, basin: Basin, *, risk: bool = True, merge: bool = True, apart: bool = False) -> None:
         self.basin = basin
         self.risk, apart = risk and basin.risk_weight > 0, apart and basin.carries_over
-        self.variables = variables = Variables(basin, risk=self.risk, merge=merge, apart=apart)
+        self.variables = variables = self.columns(basin, risk=self.risk, merge=merge, apart=apart)
         self.design = variables.design
         self.production = production(basin, variables, basin.mean_demands)
         water = Water(basin, variables)

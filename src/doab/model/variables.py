@@ -27,6 +27,9 @@ class Variables:
     Crops that differ in nothing but area are one *claim*, and share one variable. That keeps the programme small,
     and serves them in equal fractions with no further work. `lead` is the first crop of each claim.
 
+    The rows tell apart the area `planted[claim]`, that still `standing[claim, period]`, and the deficits `felt[entry]`
+    in the harvest. With foresight no land is given up, so these are only other names for `irrigated` and `withheld`.
+
     Every operation lies between 0 and `base + Σ grant × design[granted_by]`, where the sum is over the entries of
     `granted` that name it.
     """
@@ -50,6 +53,8 @@ class Variables:
         self.irrigated, self.withheld = parts[:2]
         self.sent, self.short, self.stored = (part.reshape(-1, periods) for part in parts[2:5])
         self.start, self.surplus, self.shortage, self.below_tail, self.missed = parts[5:]
+        self.planted, self.felt = self.irrigated, self.withheld
+        self.standing: Indices = np.repeat(self.irrigated[:, None], periods, axis=1)
 
         # What one unit of capacity allows: a flow for the period's length, or a volume in store.
         columns = np.vstack([self.sent, self.stored])

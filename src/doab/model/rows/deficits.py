@@ -15,7 +15,7 @@ def deficit_rows(basin: Basin, variables: Variables) -> Rows:
     return Rows.of(
         [("deficit", *crop_name(basin, crop), basin.periods[t]) for crop, t in zip(crops, periods, strict=True)],
         Terms.of(rows, variables.withheld, 1.0),
-        Terms.of(rows, variables.irrigated[variables.withheld_claim], -basin.crops.max_deficit[crops]),
+        Terms.of(rows, variables.standing[variables.withheld_claim, periods], -basin.crops.max_deficit[crops]),
     )
 
 

@@ -18,8 +18,8 @@ def income(basin: Basin, variables: Variables, water: Water) -> Terms:
     return Terms.join(
         Terms.of(0, irrigated, crops.irrigated_revenue[lead], Factor.IRRIGATED_REVENUE.of(lead)),
         Terms.of(0, irrigated, -crops.rainfed_revenue[lead], Factor.RAINFED_REVENUE.of(lead)),
-        Terms.of(0, irrigated, (crops.rainfed_cost - crops.irrigated_cost)[lead]),
-        Terms.of(0, variables.withheld, -lost, Factor.IRRIGATED_REVENUE.of(short_of_water)),
+        Terms.of(0, variables.planted, (crops.rainfed_cost - crops.irrigated_cost)[lead]),
+        Terms.of(0, variables.felt, -lost, Factor.IRRIGATED_REVENUE.of(short_of_water)),
         Terms.of(0, land, crops.rainfed_revenue * design.share, Factor.RAINFED_REVENUE.of(every)),
         Terms.of(0, land, -crops.rainfed_cost * design.share),
         water.costs(),

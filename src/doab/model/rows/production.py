@@ -17,7 +17,7 @@ def production(basin: Basin, variables: Variables, demands: Demands) -> Terms:
         short_of_water, variables.withheld_period
     ]
     return Terms.join(
-        Terms.of(rows, variables.withheld, -lost, Factor.IRRIGATED_YIELD.of(short_of_water)),
+        Terms.of(rows, variables.felt, -lost, Factor.IRRIGATED_YIELD.of(short_of_water)),
         Terms.of(rows, variables.irrigated, (counts * crops.irrigated_yield)[:, lead], Factor.IRRIGATED_YIELD.of(lead)),
         Terms.of(rows, variables.irrigated, -(counts * crops.rainfed_yield)[:, lead], Factor.RAINFED_YIELD.of(lead)),
         Terms.of(

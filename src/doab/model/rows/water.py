@@ -123,7 +123,7 @@ def _delivered(basin: Basin, variables: Variables) -> Terms:
     return Terms.join(
         Terms.of(
             district[lead, None] * count + periods,
-            variables.irrigated[:, None],
+            variables.standing,
             basin.delivery[lead],
             Factor.WATER.of(lead[:, None]),
         ),
