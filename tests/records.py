@@ -18,9 +18,11 @@ _BY_DAY = {(day.year, day.month, day.day): value for day, value in RATES.items()
 
 def lines(series, pattern, dates="%Y-%m-%d"):
     """`pattern` may use date, day, value, n (the row's number), level, and comma (the value with a decimal comma)."""
+    rows = enumerate(zip(series.index.strftime(dates), series.index, series, strict=True), 1)
     return "".join(
-        pattern.format(date=date, value=value, day=day, n=n, level=value / 8, comma=str(value).replace(".", ",")) + "\n"
-        for n, (date, day, value) in enumerate(zip(series.index.strftime(dates), series.index, series, strict=True), 1)
+        pattern.format(date=date, value=value, day=day, n=n, level=n % 13 / 8, comma=str(value).replace(".", ","))
+        + "\n"
+        for n, (date, day, value) in rows
     )
 
 

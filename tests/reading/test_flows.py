@@ -6,20 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import SHARED, faults_of, needs_shared, one_river
+from records import CFS, DAYS, MONTHLY, RATES, TEN_DAYS, VOLUMES, lines
 
 import doab
-
-DAYS = pd.date_range("1999-01-01", "2001-12-31")
-RATES = pd.Series(10 + np.arange(len(DAYS)) % 17 / 4, DAYS)
-MONTHLY = RATES.resample("MS").mean()
-VOLUMES = (RATES * 86400).groupby(DAYS.year).sum().tolist()
-CFS = 0.3048**3
-
-
-def lines(series, pattern, dates="%Y-%m-%d"):
-    return "".join(
-        pattern.format(date=day.strftime(dates), value=value, day=day) + "\n" for day, value in series.items()
-    )
 
 
 def across(months, label):
@@ -33,7 +22,6 @@ def across(months, label):
     )
 
 
-TEN_DAYS = RATES.groupby(DAYS - pd.to_timedelta(DAYS.day - 1 - np.minimum((DAYS.day - 1) // 10, 2) * 10, "D")).mean()
 USGS = (
     "# U.S. Geological "
     "Survey\n#\nagency_cd\tsite_no\tdatetime\t{0}_00010_00003\t{0}_00010_00003_cd\t{0}_00060_00003\t{0}_00060_00003_cd\n5s\t15s\t20d\t14n\t10s\t14n\t10s\n"

@@ -115,6 +115,8 @@ class Reader:
         if len(data) >= LARGE_BYTES and encoding.startswith("utf-8") and delimiter != " ":
             head = Grid(name, form, head_lines(text[:LARGE_BYTES], delimiter)[:-1], delimiter)
             with contextlib.suppress(InputError):  # What is wrong with the first rows is told of the whole file.
-                if table := clean_text_table(data, frame.table(head), self.settings.decimal):
-                    return table
+                table = frame.table(head)
+                # A table that was put together from the cells has a form of its own, and needs them all.
+                if table.form == form and (whole := clean_text_table(data, table, self.settings.decimal)):
+                    return whole
         return frame.table(Grid(name, form, list(split_lines(text, name, delimiter)), delimiter, text))

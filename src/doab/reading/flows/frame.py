@@ -35,7 +35,7 @@ class FlowFrame:
             start = start_of(lines)
             if start and delimiter == " " and not any(is_number(cell) for _, row in lines for cell in row[1:]):
                 continue
-            dated = len(lines) if is_yearbook(lines) or _dates_run_across(lines) else start.length if start else 0
+            dated = len(lines) if _has_pages(lines, start) or _dates_run_across(lines) else start.length if start else 0
             if dated > (2 if delimiter == " " else 1) * most:
                 best, most = delimiter, dated
             if 2 * most > len(lines):
@@ -50,7 +50,7 @@ class FlowFrame:
             return usgs_table(grid)
         if not self._has_scenarios(head):
             start = start_of(head)
-            if (start is None or start.length < 28) and is_yearbook(head):
+            if _has_pages(head, start):
                 return yearbook_table(grid)
             if start and not self._has_only_years(head, start):
                 return self._series(grid, start)
@@ -98,6 +98,11 @@ class FlowFrame:
         years = [text_of(row[start.key]) for _, row in lines[start.index : start.index + 3] if len(row) > start.key]
         is_plain = index >= start.index - 2 and len(set(years)) == len(years) and len(cells) < 13
         return is_plain and bool(meanings) and meanings <= {"year", "water_year"}
+
+
+def _has_pages(lines: Sequence[Line], start: Start | None) -> bool:
+    """The few dates in a yearbook's titles are not its data."""
+    return (start is None or start.length < 28) and is_yearbook(lines)
 
 
 def _dates_run_across(lines: Sequence[Line]) -> int | None:

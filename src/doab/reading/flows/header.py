@@ -47,7 +47,8 @@ def header_of(
     sample = [cells for _, cells in body[:: len(body) // 100 + 1]]
     key, widest = start.key, max(sample, key=len)
     others = [column for column in range(len(widest)) if column != key]
-    values = [c for c in others if any(c < len(cells) and is_number(cells[c]) for cells in sample)] or others
+    numeric = [c for c in others if any(c < len(cells) and is_number(cells[c]) for cells in sample)]
+    values = [column for column in numeric if column > key] or numeric or others
     above = grid.lines[max(start.index - MOST_ROWS, 0) : start.index]
     rows = [_row(line, widest, key, spacing) for line in above if not is_rule(line[1])]
     stack = _stack(rows, key, values)

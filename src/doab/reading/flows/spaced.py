@@ -8,9 +8,10 @@ from doab.errors import input_error
 from doab.reading.files.grid import Cells, Grid, Line
 from doab.reading.flows.stamps import is_numeral, seconds_of
 from doab.reading.flows.unit_names import is_flow_unit
-from doab.reading.flows.words import time_meaning
+from doab.reading.flows.words import DATE_WORD, folded, time_meaning
 
 Span = tuple[int, int]
+_PROSE = re.compile(r"(?i)\s(at|in|of|for|from|near|the|en|de|bei)\s|[,:.]\s")
 
 
 @dataclass(frozen=True)
@@ -27,14 +28,22 @@ class Spacing:
         for names in (re.split(r"\s{2,}", text.replace('"', "").strip()), words):
             has_clock = key + 1 < len(row) and seconds_of(row[key + 1]) is not None
             if has_clock and len(names) > key + 1 and time_meaning(names[key + 1]) != "time":
-                names.insert(key + 1, "time")
-            if len(names) == len(row):
+                names.insert(key + 1, "hh:mm")
+            if len(names) == len(row) and self._is_header(text, names, key):
                 return names
         if self.fields:
             placed = self.placed(text, text.split())
             if time_meaning(placed[key]) or (not placed[key] and any(map(is_flow_unit, placed))):
                 return placed
         return words if any(map(time_meaning, words[: key + 1])) and len(words) > 1 else []
+
+    def _is_header(self, text: str, names: list[str], key: int) -> bool:
+        """A title may have as many words as the table has columns."""
+        if time_meaning(names[key]) or DATE_WORD.search(folded(names[key])):
+            return True
+        if self.fields:
+            return self.placed(text, text.split()) == names
+        return not _PROSE.search(text)
 
     def placed(self, text: str, words: Sequence[str]) -> list[str]:
         """Each word in the column that it overlaps most, or is nearest to."""

@@ -15,6 +15,7 @@ from doab.study.words import text_of, whole_text
 YEARS = range(1500, 2201)
 """The numbers that are taken for years where no header says that they are."""
 _ISO = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
+_ISO_MONTH = re.compile(r"\d{4}-(?:0[1-9]|1[0-2])", re.ASCII)
 _OFFSET = r"[-+]\d\d?(?::?\d\d)?|\s[-+]\d\d:?\d\d|\s\+\d\d"
 _ZONE = rf"(?:\s*\(?[A-Za-z]{{1,5}}\.?)?(?:{_OFFSET})?\)?(?:\s[A-Z]{{3,5}}|\s\([\w ]+\)|\[[\w/]+\])?"
 _CLOCK = re.compile(
@@ -49,6 +50,8 @@ def stamp_of(cell: Any) -> Stamp | None:
         return Stamp(cell.year, cell.month, cell.day, False, seconds_of(cell) or 0)
     if _ISO.match(cell) and (second := 0 if len(cell) == 10 else _clock_after_date(cell[10:])) is not None:
         return Stamp(int(cell[:4]), int(cell[5:7]), int(cell[8:10]), False, second)
+    if _ISO_MONTH.fullmatch(cell):
+        return Stamp(int(cell[:4]), int(cell[5:]), 0)
     if len(cell) > 60:
         return None
     if not cell.isdecimal() and (stamp := _compact(cell)):

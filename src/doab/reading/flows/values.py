@@ -1,6 +1,7 @@
 """The numbers in a column of flows or of probabilities."""
 
 import re
+from functools import lru_cache
 from numbers import Real
 
 import numpy as np
@@ -52,10 +53,10 @@ def read_numbers(
     cells, faults, suffixes = table.columns[column], [], {}
     values = _plain_numbers(cells, decimal)
     if values is None:
-        values = np.full(len(cells), np.nan)
+        values, read = np.full(len(cells), np.nan), lru_cache(maxsize=None, typed=True)(_number)
         for row, cell in enumerate(cells.tolist()):
             try:
-                values[row], suffix = _number(cell, decimal)
+                values[row], suffix = read(cell, decimal)
             except ValueError as error:
                 faults.append(Fault(table.place(row, column), str(error), ""))
                 if len(faults) == 5:

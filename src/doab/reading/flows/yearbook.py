@@ -12,7 +12,7 @@ from doab.errors import input_error
 from doab.reading.files.grid import Cells, Grid, Line
 from doab.reading.files.table import Table, line_text
 from doab.reading.flows.across import Across, across_in
-from doab.reading.flows.stamps import YEARS, is_number, year_in
+from doab.reading.flows.stamps import YEARS, is_number, is_numeral, year_in
 from doab.reading.flows.words import SUMMARY_WORD, TIME_NAMES, folded, month_number, time_meaning
 from doab.study.words import text_of, whole_text
 
@@ -100,9 +100,9 @@ def _pages(lines: Sequence[Line], remarks: list[str]) -> list[_Page]:
 
 
 def _heading(cells: Cells) -> _Heading | None:
-    if len(cells) < 3:
-        return None
     texts = [whole_text(cell) for cell in cells]
+    if len(texts) < 3 or any(is_numeral(text) and not (text.isdecimal() and len(text) in (1, 2, 4)) for text in texts):
+        return None
     years = {column: year for column, text in enumerate(texts) if (year := year_in(text) or 0) in YEARS}
     if len(years) > 1 and all(later == year + 1 for year, later in pairwise(years.values())):
         across: Across | None = Across("year", tuple(years), tuple(years.values()))
