@@ -87,7 +87,9 @@ def test_a_season_that_excel_made_a_date_is_refused_at_its_cell(study, tmp_path)
     assert cell.number_format == "@"
     cell.value, cell.number_format = datetime.datetime(2026, 7, 10), "d-mmm"
     book.save(tmp_path / "book.xlsx")
-    assert f'row 2, column {cell.column_letter} (season): "2026-07-10" is a date' in faults_of(doab.load, tmp_path / "book.xlsx")
+    assert f'row 2, column {cell.column_letter} (season): "2026-07-10" is a date' in faults_of(
+        doab.load, tmp_path / "book.xlsx"
+    )
 
 
 def test_check_gives_figures_that_can_be_worked_by_hand(study):

@@ -5,7 +5,7 @@ import itertools
 
 import numpy as np
 import pytest
-from helpers import faults_of, one_river
+from helpers import METHODS, faults_of, one_river
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -91,7 +91,7 @@ RING = [{"season": season, "min_share": 0} for season in ("jan-may", "may-sep", 
         ),
         (seasons({"season": "jun-oct", "share": 1}, {"share": 0.2}), "(crop 2), share", "give crop 2 a season"),
         (seasons({"season": "jun-oct", "share": 0.5}, intensity=1), "(crop 1), share", "add up to 0.5, not 1"),
-        (seasons(*RING, intensity=1.51), "(Farm), intensity", "an intensity of 1.5 at most"),
+        (seasons(*RING, intensity=1.5000009), "(Farm), intensity", "an intensity of 1.5 at most"),
     ],
 )
 def test_one_cause_is_one_fault_at_its_key(changes, place, message):
@@ -125,6 +125,15 @@ def test_the_edge_of_each_fault_is_allowed(changes):
 @pytest.mark.parametrize("text", ["Jun-Oct", "june to october", "6-10", "Jun – Oct", "jun/oct", [*MONTHS[5:10]]])
 def test_a_season_as_people_write_it(text):
     assert plantings(doab.build(**one_river(**rice(season=text))))[0].season == (5, 6, 7, 8, 9)
+
+
+@METHODS
+@pytest.mark.parametrize("season", [None, "jun-sep"])
+@pytest.mark.parametrize("bound", [{"max_share": 0.3333333}, {"min_share": 0.3333334}])
+def test_bounds_that_are_thirds_but_for_rounding_share_out_the_land(bound, season, method):
+    crops = [bound | {"season": season, "irrigated_revenue": 10}] * 3
+    study = doab.build(**one_river(**seasons(*crops, intensity=1, max_area=90)))
+    assert doab.solve(study, method).crops.area.tolist() == pytest.approx([30] * 3)
 
 
 def test_a_general_fault_is_told_once_and_an_override_at_its_own_row():

@@ -20,7 +20,7 @@ from doab.study.parts import reserves as reserves
 from doab.study.parts import users as users
 from doab.study.parts import works as works
 from doab.study.sources import Origin
-from doab.study.tables.plantings import Planting, plantings_of
+from doab.study.tables.plantings import Planting, by_district, plantings_of, without_rounding
 from doab.study.tables.records import (
     TABLES,
     Canal,
@@ -83,7 +83,8 @@ class Study:
 
     @cached_property
     def _plantings(self) -> tuple[Planting, ...]:
-        return tuple(plantings_of([d.name for d in self.districts], self.crops, self.calendar.period_names))
+        grown = by_district(plantings_of([d.name for d in self.districts], self.crops, self.calendar.period_names))
+        return tuple(p for its in self.districts for p in without_rounding(its, grown.get(its.name, [])))
 
     def vary(self, changes: Mapping[str, Any]) -> "Study":
         """A study like this one, but for the changes, and checked afresh.

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from doab.study.measures.calendar import MONTHS, season_months
@@ -85,6 +85,24 @@ def crop_total(district: District, grown: Sequence[Planting]) -> float | None:
     """What the shares of the district's own plantings must add up to. None where their seasons alone limit them."""
     has_seasons = any(planting.season for planting in grown)
     return None if has_seasons and not district.has_intensity else district.intensity
+
+
+def without_rounding(district: District, grown: list[Planting]) -> list[Planting]:
+    """The district's plantings, with the bounds on open shares eased just so that they allow its total.
+
+    The checks take three bounds of 0.3333333 for thirds, but to a solver they leave no land that can be shared out.
+    """
+    whole, chosen = crop_total(district, grown), [p for p in grown if p.share is None]
+    if whole is None or not chosen:
+        return grown
+    left = max(0.0, whole - sum(p.share or 0.0 for p in grown))
+    least, most = sum(p.min_share for p in chosen), sum(p.most_share(whole) for p in chosen)
+    if least > left:
+        return [p if p.share is not None else replace(p, min_share=p.min_share * left / least) for p in grown]
+    if most < left:
+        more = (left - most) / len(chosen)
+        return [p if p.share is not None else replace(p, max_share=p.most_share(whole) + more) for p in grown]
+    return grown
 
 
 def count_plantings(districts: Sequence[str], crops: Sequence[Crop]) -> int:

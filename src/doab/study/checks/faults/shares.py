@@ -1,5 +1,6 @@
 """That each district has some set of crop shares that meets all of its bounds."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
@@ -16,6 +17,7 @@ from doab.study.words import listed
 SHARE_TOLERANCE = 1e-6
 """Thirds typed as 0.3333333 are thirds."""
 
+_ROUNDING = 1e-12
 _PERCENT = "For percentages, add the % sign or head the column share [%]."
 
 
@@ -69,14 +71,16 @@ def _wrong_total(district: District, _: Row, crops: list[Planting], rows: list[R
 def _intensity_out_of_reach(district: District, row: Row, crops: list[Planting], _: list[Row]) -> Fault | None:
     """The least shares fit every month, so every total from theirs up to the greatest can be had."""
     whole = crop_total(district, crops)
-    if whole is None or not any(p.season for p in crops):
+    if whole is None or not any(p.season for p in crops) or all(p.share is not None for p in crops):
         return None
-    if whole <= max(1.0, sum(p.least_share for p in crops)) + SHARE_TOLERANCE:
+    if whole <= max(1.0, sum(p.least_share for p in crops)):
         return None
     most = _greatest_total(tuple((p.months, p.least_share, p.most_share(1.0)) for p in crops))
-    if most >= whole - SHARE_TOLERANCE:
+    if most >= whole - _ROUNDING:
         return None
-    problem = f"The seasons of {district.name}'s crops allow an intensity of {most:.7g} at most, not {whole:g}."
+    # Rounded down, so that the figure is allowed when it is typed in.
+    most = math.floor((most + _ROUNDING) * 1e6) / 1e6
+    problem = f"The seasons of {district.name}'s crops allow an intensity of {most:.7g} at most, not {whole:.9g}."
     remedy = "Lower it, leave it out so that the seasons alone limit the shares, or add a crop for the idle months."
     return Fault(row.place_of("intensity"), problem, remedy)
 
