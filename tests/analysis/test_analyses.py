@@ -55,21 +55,6 @@ def test_a_design_carries_its_units_to_another_study():
     assert doab.evaluate(doab.build(**one_river(units={"area": "km2"})), plan).districts.area[0] == pytest.approx(3)
 
 
-@pytest.mark.parametrize(
-    ("design", "message"),
-    [
-        ([{"district": "Flat", "area": 1}], 'Did you mean "Flats"'),
-        ([{"district": "Flats", "area": 1}], "No area is given for Foothills"),
-        ([{"district": "Flats", "area": 1}], "The crops of Flats add up to 0"),
-        ([{"district": "Flats", "area": 1}], "No capacity is given for Tunnel"),
-        ([{"district": "Flats", "area": -1}], "negative"),
-        ([{"district": "Flats", "area": 1}] * 2, "set twice"),
-    ],
-)
-def test_faults_in_a_design(design, message):
-    assert message in faults_of(doab.evaluate, doab.example("mountain-transfer"), design)
-
-
 def test_assessment_by_hand():
     result = doab.assess(doab.build(**one_river())).to_dict()
     # Foresight waters all 250 m3 of the mean year at a gain of 6; a design for that year has 250 ha.

@@ -1,14 +1,14 @@
 """A fixed design, from a plan or from a short table."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import create_model
 
+from doab.analysis.design_table import DesignRow, Given, given_by, plan_rows
 from doab.errors import Fault, InputError
 from doab.model.basin import Basin
 from doab.model.design import crop_name
@@ -18,37 +18,26 @@ from doab.plan.records.plan import PlanRecord
 from doab.plan.stored import plan_file, read_plan
 from doab.reading.parts import table_rows
 from doab.reading.reader import Reader
-from doab.study.measures.conversion import Converter
-from doab.study.measures.fields import Measure, Record, amount, keys_of, measure_of
-from doab.study.measures.fields import field as declare
+from doab.study.measures.calendar import MONTHS
 from doab.study.study import Study, plantings, works
-from doab.study.tables.plantings import crop_total
-from doab.study.tables.records import WORKS, Works
-from doab.study.tables.rows import Row, read_row
-from doab.study.words import listed, plain, quoted, suggestion
+from doab.study.tables.plantings import Planting, by_district, crop_total
+from doab.study.tables.records import District, Works
+from doab.study.words import figure, listed
 
-_ADD_ROW = "Add a row for it, with 0 if it is not built."
 _ROUNDING = 1e-3
 """Crop areas that were typed in need add up to their district's only this closely."""
-
-
-class DesignRow(Record):
-    """The area of a district, the area or share of one of its crops, or the capacity of works, named by their kind."""
-
-    name: str | None = declare(Measure.TEXT, "A district, or any works.", None)
-    district: str | None = declare(Measure.TEXT, "A district.", None)
-    crop: str | None = declare(Measure.TEXT, "One of its crops.", None)
-    canal: str | None = declare(Measure.TEXT, "A canal.", None)
-    well: str | None = declare(Measure.TEXT, "A well.", None)
-    reservoir: str | None = declare(Measure.TEXT, "A reservoir.", None)
-    area: float | None = amount(Measure.AREA, "The area of the district, or of the crop.", None)
-    share: float | None = amount(Measure.SHARE, "The crop's part of the district's area.", None)
-    capacity: float | None = amount(Measure.FLOW, "The canal's capacity in all.", None)
+_SAME = 1e-7
+"""A size this close to what exists is that, as a spreadsheet saves it. So it brings on no fixed cost."""
+_SLIVER = 0.005
+"""An addition below this share of what exists was probably meant as none."""
 
 
 @dataclass
 class FixedDesign:
-    """In the study's units. `capacities` are by kind and name. `files` are those that it was read from."""
+    """In the study's units. `capacities` are by kind and name. `files` are those that it was read from.
+
+    A crop's area is NaN where the design leaves its share to be chosen.
+    """
 
     areas: dict[str, float] = field(default_factory=dict)
     crop_areas: dict[tuple[str, str], float] = field(default_factory=dict)
@@ -73,136 +62,125 @@ def read_design(source: Any, study: Study) -> FixedDesign:
         source = read_plan(source)
     source = as_plain(source) if isinstance(source, PlanRecord) else source
     if isinstance(source, Mapping) and "districts" in source:
-        rows = _plan_rows(source, place)
+        rows = plan_rows(source, place)
     else:
         rows = table_rows(reader, source, "design", DesignRow, study.units)[0]
-    converter, faults = Converter(study.units, {}), []
-    design = FixedDesign(warnings=reader.warnings, files=reader.files)
-    shares: dict[tuple[str, str], float] = {}
-    for row in rows:
-        # A capacity is a flow or a volume by the kind of works, so the row is read as each kind would have it.
-        reads = {kind: read_row(_row_for(kind), row, converter, study.calendar) for kind in WORKS}
-        kinds = [kind for kind, read in reads.items() if read.record and _names_one(read.record, kind, study)]
-        kind = (kinds or WORKS)[0]
-        read = reads[kind]
-        if len(kinds) > 1:
-            remedy = f"Put the name in one of the columns {listed(its.kind for its in kinds)}."
-            faults.append(Fault(row.place, "The row may mean works of several kinds.", remedy))
-        faults += read.faults or (_take(design, shares, read.record, kind, row, study) if read.record else [])
-    faults = faults or _complete(design, shares, study, place)
-    if faults:
+    given, design = given_by(rows, study), FixedDesign(warnings=reader.warnings, files=reader.files)
+    if faults := [*given.faults, *_complete(design, given, study, place)]:
         raise InputError(faults)
     return design
 
 
-def _capacity_measure(kind: type[Works]) -> Measure:
-    return measure_of(keys_of(kind)["capacity"])
-
-
-@cache
-def _row_for(kind: type[Works]) -> type[DesignRow]:
-    capacity = amount(_capacity_measure(kind), "The capacity in all.", None)
-    return create_model("DesignRow", __base__=DesignRow, capacity=(float | None, capacity))
-
-
-def _names_one(record: DesignRow, kind: type[Works], study: Study) -> bool:
-    if any(getattr(record, its.kind) for its in WORKS):
-        return getattr(record, kind.kind) is not None
-    names = {plain(its.name) for its in getattr(study, kind.table)}
-    return record.capacity is not None and plain(record.name or "") in names
-
-
-def _plan_rows(plan: Mapping[str, Any], place: str) -> list[Row]:
-    units = plan.get("units") if isinstance(plan.get("units"), Mapping) else {}
-
-    def header(key: str, unit: str) -> str:
-        return f"{key} [{units[unit]}]" if units and units.get(unit) else key
-
-    area, rows = header("area", "area"), []
-    tables = {
-        "districts": {"district": "name", area: "area"},
-        "crops": {"district": "district", "crop": "crop", area: "area"},
-    }
-    for kind in WORKS:
-        tables[kind.table] = {kind.kind: "name", header("capacity", _capacity_measure(kind).value): "capacity"}
-    for table, keys in tables.items():
-        entries = plan.get(table) or []
-        for number, entry in enumerate(entries if isinstance(entries, list) else [None], 1):
-            found = entry if isinstance(entry, Mapping) else {}
-            if area in keys or found.get("capacity") is not None:
-                rows.append(Row(f"{place}, {table} row {number}", {key: found.get(its) for key, its in keys.items()}))
-    return rows
-
-
-def _take(
-    design: FixedDesign,
-    shares: dict[tuple[str, str], float],
-    record: DesignRow,
-    kind: type[Works],
-    row: Row,
-    study: Study,
-) -> list[Fault]:
-    works_name = getattr(record, kind.kind)
-    is_works = works_name is not None or (record.district is None and record.capacity is not None)
-    name, value = works_name or record.district or record.name, record.capacity if is_works else record.area
-    table = kind.table if is_works else "districts"
-    if name is None or (value is None and (record.share is None or record.crop is None)):
-        return [Fault(row.place, "The row sets nothing.", "Give a district and its area, or a canal and its capacity.")]
-    known = {plain(each.name): each.name for each in getattr(study, table)}
-    if plain(name) not in known:
-        problem = f"{quoted(name)} is not among the study's {table}."
-        return [Fault(row.place, problem, suggestion(name, known.values()))]
-    key: Any = (kind.kind, known[plain(name)]) if is_works else known[plain(name)]
-    holder: dict[Any, float] = design.capacities if is_works else design.areas
-    if record.crop is not None:
-        crops = {plain(crop.name): crop.name for crop in study.crops}
-        if plain(record.crop) not in crops:
-            problem = f"{quoted(record.crop)} is not among the study's crops."
-            return [Fault(row.place, problem, suggestion(record.crop, crops.values()))]
-        key, holder = (
-            (known[plain(name)], crops[plain(record.crop)]),
-            design.crop_areas if value is not None else shares,
-        )
-    if key in holder:
-        return [Fault(row.place, f"{quoted(name)} is set twice.", "Keep one row.")]
-    holder[key] = record.share or 0.0 if value is None else value
-    return []
-
-
-def _complete(design: FixedDesign, shares: dict[tuple[str, str], float], study: Study, place: str) -> list[Fault]:
+def _complete(design: FixedDesign, given: Given, study: Study, place: str) -> list[Fault]:
     """Fill in what the study fixes, and ask for what it leaves to choose."""
-    faults, grown = [], plantings(study)
-    for pair in sorted((design.crop_areas.keys() | shares.keys()) - {(p.district, p.crop) for p in grown}):
-        if design.crop_areas.get(pair) or shares.get(pair):
-            faults.append(Fault(place, f"The study does not grow {pair[1]} in {pair[0]}.", "Give it a share there."))
+    grown, faults = by_district(plantings(study)), []
+    strays: dict[str, list[str]] = {}
+    for (name, crop), size in (given.crop_areas | given.shares).items():
+        if size and all(p.crop != crop for p in grown[name]):
+            strays.setdefault(name, []).append(f"{crop} in {name}")
+    if strays:
+        problem = f"The study does not grow {listed(pair for pairs in strays.values() for pair in pairs)}."
+        faults.append(Fault(place, problem, "Give it a share there, or take it out of the design."))
+
+    no_area = []
     for district in study.districts:
-        crops = [p for p in grown if p.district == district.name]
-        in_design = [design.crop_areas.get((p.district, p.crop)) for p in crops]
-        if district.name not in design.areas and not any(in_design):
-            faults.append(Fault(place, f"No area is given for {district.name}.", _ADD_ROW))
+        crops = grown[district.name]
+        area = given.areas.get(district.name, _area_under(district, crops, given))
+        if district.name in given.doubted or district.name in strays:
             continue
-        area = design.areas.setdefault(district.name, sum(filter(None, in_design)) / district.intensity)
-        share = [shares.get((p.district, p.crop), p.share if len(crops) > 1 else district.intensity) for p in crops]
-        areas = [(its or 0.0) * area if given is None else given for given, its in zip(in_design, share, strict=True)]
-        if crop_total(district, crops) and abs(sum(areas) - district.intensity * area) > _ROUNDING * area:
-            problem = (
-                f"The crops of {district.name} add up to {sum(areas):,.6g} {study.units.area}, "
-                f"not {district.intensity * area:,.6g}."
-            )
-            remedy = "Add rows with district, crop and area for the crops whose share the study leaves open."
-            faults.append(Fault(place, problem, remedy))
-        design.crop_areas.update({(p.district, p.crop): its for p, its in zip(crops, areas, strict=True)})
-        most = np.inf if district.max_area is None else district.max_area
-        if not district.min_area * (1 - 1e-9) <= area <= most * (1 + 1e-9):
-            design.warnings.append(f"The design's area for {district.name} is outside its min_area and max_area.")
+        if area is None:
+            no_area.append(district.name)
+        else:
+            design.areas[district.name] = _land(design, district, area, study.units.area)
+            faults += _crops(design, district, crops, given, study.units.area, place)
+    no_capacity = []
     for its in works(study):
-        capacity = design.capacities.get((its.kind, its.name))
-        if its.is_sized and capacity is None:
-            faults.append(Fault(place, f"No capacity is given for {its.name}.", _ADD_ROW))
-        elif capacity is not None and its.max_capacity is not None and capacity > its.max_capacity * (1 + 1e-9):
-            design.warnings.append(f"The design's capacity for {its.name} is above its max_capacity.")
-        elif capacity is not None and not its.is_sized and capacity > (its.capacity or np.inf) * (1 + 1e-9):
-            design.warnings.append(
-                f"The design enlarges {its.name} at no cost, as the study gives none for its capacity."
-            )
+        if (capacity := given.capacities.get((its.kind, its.name))) is not None:
+            design.capacities[its.kind, its.name] = _capacity(design, its, capacity, study)
+        elif its.is_sized and its.name not in given.doubted:
+            no_capacity.append(its.name)
+    for what, names in (("area", no_area), ("capacity", no_capacity)):
+        if names:
+            remedy = f"Add a row for {'it' if len(names) == 1 else 'each'}, with 0 if it is not built."
+            faults.append(Fault(place, f"No {what} is given for {listed(names, 12)}.", remedy))
+    if left_open := dict.fromkeys(name for (name, _), area in design.crop_areas.items() if math.isnan(area)):
+        design.warnings.append(f"The design has no crops for {listed(left_open)}, so the best shares are chosen there.")
     return faults
+
+
+def _area_under(district: District, crops: Sequence[Planting], given: Given) -> float | None:
+    """The area that the crops' own areas call for, if any are given."""
+    areas = [given.crop_areas.get((p.district, p.crop), 0.0) for p in crops]
+    total = crop_total(district, crops)
+    return (sum(areas) / total if total else max(_held(crops, areas))) or None
+
+
+def _held(crops: Sequence[Planting], areas: Sequence[float]) -> list[float]:
+    """The land that is taken in each month."""
+    return [sum(area for p, area in zip(crops, areas, strict=True) if month in p.months) for month in range(12)]
+
+
+def _land(design: FixedDesign, district: District, area: float, unit: str) -> float:
+    most = math.inf if district.max_area is None else district.max_area
+    if not district.min_area * (1 - _SAME) <= area <= most * (1 + _SAME):
+        design.warnings.append(f"The design's area for {district.name} is outside its min_area and max_area.")
+    return _beside_existing(design, district, area, district.existing_area, unit)
+
+
+def _capacity(design: FixedDesign, its: Works, capacity: float, study: Study) -> float:
+    if its.max_capacity is not None and capacity > its.max_capacity * (1 + _SAME):
+        design.warnings.append(f"The design's capacity for {its.name} is above its max_capacity.")
+    elif not its.is_sized and its.capacity is not None and capacity > its.capacity * (1 + _SAME):
+        design.warnings.append(f"The design enlarges {its.name} at no cost, as the study gives none for its capacity.")
+    elif its.capacity and capacity < its.capacity * (1 - _SLIVER):
+        design.warnings.append(
+            f"The design's capacity for {its.name} is below what exists. A design gives it in all, not what is added."
+        )
+    return _beside_existing(design, its, capacity, its.capacity or 0.0, study.units.label(its.size_measure))
+
+
+def _beside_existing(design: FixedDesign, its: District | Works, size: float, existing: float, unit: str) -> float:
+    if abs(size - existing) <= _SAME * existing:
+        return existing
+    if its.fixed_cost and existing < size < existing * (1 + _SLIVER):
+        design.warnings.append(
+            f"The design adds only {figure(size - existing)} {unit} to {its.name}, and pays the whole fixed_cost "
+            f"for that. To add nothing, give {existing:.10g}."
+        )
+    return size
+
+
+def _crops(
+    design: FixedDesign, district: District, crops: Sequence[Planting], given: Given, unit: str, place: str
+) -> list[Fault]:
+    """With no rows for its crops, open shares are left open. With any, an open one that has no row is not grown."""
+    area, keys = design.areas[district.name], [(p.district, p.crop) for p in crops]
+    has_rows = any(key in given.crop_areas or key in given.shares for key in keys)
+    unset = 0.0 if has_rows or not area else math.nan
+    areas = [
+        given.crop_areas.get(key, area * given.shares.get(key, unset if p.share is None else p.share))
+        for key, p in zip(keys, crops, strict=True)
+    ]
+    design.crop_areas.update(zip(keys, areas, strict=True))
+    if not has_rows:
+        return []
+    total, held = crop_total(district, crops), _held(crops, areas) if any(p.season for p in crops) else [0.0]
+    remedy = "Mend the rows of its crops, or remove them all to have the open shares chosen."
+    if total and abs(sum(areas) - total * area) > _ROUNDING * area:
+        problem = f"The crops of {district.name} add up to {sum(areas):,.6g} {unit}, not {total * area:,.6g}."
+        return [Fault(place, problem, remedy)]
+    if max(held) > area * (1 + _ROUNDING):
+        month = MONTHS[held.index(max(held))]
+        problem = f"The crops of {district.name} hold {max(held):,.6g} {unit} in {month}, but it has {area:,.6g}."
+        return [Fault(place, problem, remedy)]
+    if max(held) > area:
+        design.crop_areas.update({key: its * area / max(held) for key, its in zip(keys, areas, strict=True)})
+    if outside := [
+        p.crop
+        for p, its in zip(crops, areas, strict=True)
+        if area and p.share is None and not p.min_share - _ROUNDING <= its / area <= p.most_share(math.inf) + _ROUNDING
+    ]:
+        design.warnings.append(
+            f"The design's share of {listed(outside)} in {district.name} is outside its min_share and max_share."
+        )
+    return []

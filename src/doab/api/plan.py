@@ -101,6 +101,11 @@ class Plan(Result[PlanRecord]):
         """What to send in each canal and period, by class of year."""
         return self._frame("transfers")
 
+    @property
+    def design(self) -> "pd.DataFrame":
+        """The areas, shares and capacities, as a table to edit and give to `evaluate`."""
+        return self._frame("design")
+
     def operations(self) -> "pd.DataFrame":
         """A row for each scenario: its flows, irrigated fractions, transfers and income. Worked out on each call."""
         import pandas as pd

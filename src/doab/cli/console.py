@@ -53,10 +53,11 @@ def print_json(record: Any) -> None:
     print(json.dumps(record, indent=2, allow_nan=False))
 
 
-def show(result: "Result[Any]", as_json: bool, out: Path | None, **writing: Any) -> None:
+def show(result: "Result[Any]", as_json: bool, out: Path | None, written: Iterable[str] = (), **writing: Any) -> None:
+    """`written` are warnings that hold once the result is written."""
     if out is not None:
         result.write(out, **writing)
-    warn(result.warnings)
+    warn([*result.warnings, *written])
     if as_json:
         print_json(result.to_dict())
     else:

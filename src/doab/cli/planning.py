@@ -53,7 +53,7 @@ def solve(
 
 def evaluate(
     study: StudyPath,
-    design: Annotated[Path, typer.Option(metavar="FILE", help="A plan.json, or a table of areas and capacities.")],
+    design: Annotated[Path, typer.Option(metavar="FILE", help="A plan.json, or a table such as its design.csv.")],
     json: Json = False,
     out: Out = None,
     method: Method = MethodName.AUTO,
@@ -70,7 +70,17 @@ def evaluate(
         plan = doab.evaluate(
             loaded, design, method.value, time_limit=time_limit, workers=workers, scheduler=scheduler, progress=progress
         )
-    show(plan, json, out, parquet=parquet)
+    replaced = [f"This evaluation has replaced the solved plan in {out}."] if _holds_solved_plan(out) else []
+    show(plan, json, out, written=replaced, parquet=parquet)
+
+
+def _holds_solved_plan(folder: Path | None) -> bool:
+    from doab.plan.stored import read_plan
+
+    try:
+        return folder is not None and not read_plan(folder / "plan.json").get("design_given")
+    except doab.InputError:
+        return False
 
 
 def assess(

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from doab.plan.records.fields import Labels, as_plain, declared
 from doab.plan.records.plan import Income, PlanRecord, Risk
 from doab.plan.records.tables import WORKS_ROWS, CropRow, DemandRow, DistrictRow, RiverRow, TargetRow, YearClass
+from doab.report.content.design_sheet import design_sheet
 from doab.report.content.sheet import Column, Kind, Sheet, columns_of, figures, figures_in
 
 _CROPS_NOTE = "Reliability is the chance that all of the crop is irrigated. What is not irrigated is rain-fed."
@@ -42,6 +43,7 @@ def plan_sheets(plan: PlanRecord) -> dict[str, Sheet]:
         Sheet("year_classes", "Classes of year", columns_of(YearClass, units), as_plain(plan.rule), _CLASSES_NOTE),
         _rule(plan, units),
         _transfers(plan, units),
+        design_sheet(plan),
     ]
     return {sheet.name: sheet for sheet in sheets}
 
