@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import reference
-from basins import random_basin
+from basins import random_basin, whole_basin
 from helpers import METHODS, one_river
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -11,7 +11,8 @@ from doab.solving.targets import meet
 
 
 def with_targets(seed, **keys):
-    parts, random = random_basin(seed, plain=seed % 3 == 0, **keys), np.random.default_rng(seed)
+    parts = whole_basin(seed, **keys) if seed % 3 == 1 else random_basin(seed, plain=seed % 3 == 0, **keys)
+    random = np.random.default_rng(seed)
     crop = [{"crop": "rice"}, {}]
     return parts | {
         "targets": [

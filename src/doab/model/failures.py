@@ -6,6 +6,7 @@ import numpy as np
 
 from doab.arrays import Floats, Indices
 from doab.model.rows.deficits import served
+from doab.model.terms import Terms
 from doab.model.whole import Linear, Whole, sparse_matrix
 
 
@@ -22,21 +23,33 @@ def covered_areas(whole: Whole) -> Floats:
     return np.array([np.bincount(design.land, covered * design.share, design.size) for covered in covers], dtype=float)
 
 
+def shortfalls(whole: Whole) -> Terms:
+    """A row for each [year, target]: Σ (A − the area served in full), which is 0 exactly if its crops are full."""
+    basin, variables = whole.programme.basin, whole.programme.variables
+    row = np.arange(len(basin.years) * len(basin.targets)).reshape(len(basin.years), -1)
+    areas = covered_areas(whole)
+    target, place = np.nonzero(areas)
+    full = served(basin, variables).gathered(basin.targets.covers.T[variables.lead].astype(float))
+    return Terms.join(
+        Terms.of(row[:, target], place, areas[target, place]),
+        Terms.of(row[:, full.rows], whole.columns(full.columns), -full.values),
+    )
+
+
 def with_failures(whole: Whole, most_short: Floats, most_served: Floats | None = None) -> WithFailures:
     """Σ (A − the area served in full) ≤ most_short[year, target] × fails, and E[fails] ≤ 1 − reliability.
 
     With `most_served[year, target]`, the most area that a year's water can serve, also
     Σ A ≤ most_served + (most_short − most_served) × fails. That is implied, but only where fails is whole.
     """
-    basin, variables = whole.programme.basin, whole.programme.variables
+    basin = whole.programme.basin
     years, targets, width = len(basin.years), len(basin.targets), len(whole.gain)
     row = np.arange(years * targets).reshape(years, targets)
     fails, areas = width + row, covered_areas(whole)
     target, place = np.nonzero(areas)
-    full = served(basin, variables).gathered(basin.targets.covers.T[variables.lead].astype(float))
+    short = shortfalls(whole)
     entries = [
-        (row[:, target], place, areas[target, place]),
-        (row[:, full.rows], whole.columns(full.columns), -full.values),
+        (short.rows, short.columns, short.values),
         (row, fails, -most_short),
         (row.size + np.arange(targets), fails, years * basin.years.probability[:, None]),
     ]

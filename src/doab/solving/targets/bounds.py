@@ -7,15 +7,11 @@ import numpy as np
 from doab.arrays import Floats
 from doab.model.basin import Basin
 from doab.model.failures import WithFailures, covered_areas, with_failures
-from doab.model.programme import Programme
-from doab.model.variations import without_money, without_requirements
-from doab.model.whole import Whole, whole_programme
+from doab.model.whole import Whole
 from doab.solving.clock import Clock
-from doab.solving.direct import solver_of
 from doab.solving.highs import Outcome, Solver
+from doab.solving.targets.alone import by_kind
 
-_UNLIMITED = 1e4
-"""Stands for no limit, in typical areas, where neither water nor max_area sets one."""
 _SLACK = 1e-7
 _PASSES = 3
 
@@ -25,25 +21,10 @@ def most_served(basin: Basin, lower: Floats, upper: Floats) -> Floats:
 
     The design may be anything between `lower` and `upper`, and all other crops may go without.
     """
-    free = replace(without_money(basin), mean_demands=without_requirements(basin).mean_demands)
     most = np.empty((len(basin.years), len(basin.targets)))
-    for kind in np.unique(basin.years.kind):
-        years = np.flatnonzero(basin.years.kind == kind)
-        whole = whole_programme(Programme(free.with_years(years[:1])))
-        size, rows = whole.programme.design.size, whole.water_rows.ravel()
-        limit = np.minimum(upper[:size], _UNLIMITED * np.maximum(whole.programme.design.typical, lower[:size]))
-        for target, area in enumerate(covered_areas(whole)):
-            highs, claims = solver_of(whole), whole.programme.variables.claim_of[basin.targets.covers[target]]
-            highs.set_bounds(np.arange(size), lower[:size], limit)
-            highs.set_gains(np.arange(size), area)
-            shortfall = np.append(area, -np.isin(np.arange(len(whole.gain) - size), claims).astype(float))
-            highs.add_rows(shortfall[None], np.full(1, -np.inf), np.zeros(1))
-            for year in years:
-                highs.set_row_bounds(rows, whole.row_lower[rows], basin.years.available[year].ravel())
-                outcome = highs.run()
-                unknown = 0.0 if outcome is Outcome.INFEASIBLE else area @ limit
-                most[year, target] = highs.objective + _SLACK if outcome is Outcome.OPTIMAL else unknown
-    return most
+    for alone in by_kind(basin, lower, upper):
+        most[alone.years] = np.column_stack([alone.most(area, target) for target, area in enumerate(alone.areas)])
+    return np.maximum(most, 0.0)
 
 
 def most_area(basin: Basin, served: Floats) -> Floats:

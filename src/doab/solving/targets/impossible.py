@@ -55,7 +55,7 @@ def _most_reliability(basin: Basin, target: int, clock: Clock, is_small: bool) -
     reliability = np.where(np.arange(len(basin.targets)) == target, 0.0, basin.targets.reliability)
     whole = whole_of(without_money(replace(basin, targets=replace(basin.targets, reliability=reliability))))
     design = whole.programme.design
-    served = most_served(basin, design.lower, design.upper)
+    served = most_served(whole.programme.basin, design.lower, design.upper)
     largest = covered_areas(whole) @ np.minimum(design.upper, 1e3 * design.typical)
     model = with_failures(whole, np.broadcast_to(largest, served.shape), served)
     model.gain[model.fails[:, target]] = -basin.years.probability * whole.weight

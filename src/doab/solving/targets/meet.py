@@ -71,7 +71,7 @@ def _bound_from_water(basin: Basin, free: Solved, workers: Workers, clock: Clock
     least_share = np.where(np.isnan(basin.crops.share), basin.crops.min_share, basin.crops.share)
     for covers, area in zip(basin.targets.covers, most, strict=True):
         district = basin.crops.district[covers][0]
-        is_all = covers[basin.crops.by_district[district]].all()
+        is_all = covers[basin.crops.by_district[district]].all() and np.isfinite(basin.districts.intensity[district])
         share = basin.districts.intensity[district] if is_all else least_share[covers].sum()
         max_area[district] = min(max_area[district], area / share) if share > 0 else max_area[district]
     smaller = replace(
