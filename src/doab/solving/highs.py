@@ -20,6 +20,9 @@ TOLERANCE = 1e-10
 SMALL = {"presolve": "off", "simplex_scale_strategy": 0}
 """Options for a small programme that is solved over and over from its last basis."""
 
+REPEATED = SMALL | {"simplex_dual_edge_weight_strategy": 1}
+"""The same for a larger one. Devex pricing takes a few more steps than steepest edge, but no time to set up."""
+
 _COLUMN_WISE, _MAXIMISE = 1, -1
 Basis = Any
 
@@ -188,12 +191,17 @@ class Solver:
         return bool(self._highs.getInfo().primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible))
 
     def values(self) -> Floats:
-        return np.array(self._highs.getSolution().col_value)
+        return _floats(self._highs.getSolution().col_value)
 
     def solution(self) -> tuple[Floats, Floats, Floats]:
         """The columns' values, their reduced gains, and the gain from one more unit of each row's limit."""
         solution = self._highs.getSolution()
-        return np.array(solution.col_value), np.array(solution.col_dual), np.array(solution.row_dual)
+        return _floats(solution.col_value), _floats(solution.col_dual), _floats(solution.row_dual)
+
+    def duals(self) -> tuple[Floats, Floats]:
+        """The last two parts of the `solution`."""
+        solution = self._highs.getSolution()
+        return _floats(solution.col_dual), _floats(solution.row_dual)
 
     def basis(self) -> Basis:
         return self._highs.getBasis()
@@ -216,6 +224,10 @@ class Solver:
 def _packed(matrix: Floats) -> tuple[Any, Any, Floats]:
     rows, columns = np.nonzero(matrix)
     return _int32(np.searchsorted(rows, np.arange(len(matrix) + 1))), _int32(columns), matrix[rows, columns]
+
+
+def _floats(values: list[float]) -> Floats:
+    return np.fromiter(values, float, len(values))
 
 
 def _int32(indices: Any) -> Any:

@@ -12,10 +12,9 @@ from doab.model.rows.land import choice_rows, design_rows
 from doab.model.terms import Rows, Terms
 from doab.solving.choices import Limits
 from doab.solving.exchange import Cuts, Margins, Point
-from doab.solving.highs import SMALL, Solver
+from doab.solving.highs import REPEATED, Solver
 
-_IDLE_ROUNDS = 6
-"""A cut that has not bound for this many rounds may be dropped."""
+_MANY_GROUPS = 32
 _NO_PULL = 1e-11
 """A side of the box whose price is below this does not bind."""
 
@@ -62,8 +61,8 @@ class Master:
         self._design, self._handovers, self._quantity = design, handovers, basin.mean_demands.quantity
         self._size = design.size + len(handovers.first)
         self._rows = Rows.stack(design_rows(basin, design), handovers.rows())
-        self._highs = Solver(**SMALL)
-        self._groups, self.scale, self._weights = 0, 1.0, np.zeros(0)
+        self._highs = Solver(**REPEATED)
+        self._groups, self._rounds, self.scale, self._weights = 0, 0, 1.0, np.zeros(0)
         widths = (design.size, basin.years.available[0].size, len(self._quantity))
         slope, prices, bonus = (np.zeros((0, width)) for width in widths)
         self._planes = _Planes(np.zeros(0), slope, prices, bonus, np.zeros(0))
@@ -78,6 +77,7 @@ class Master:
         if not self._groups:
             self._begin(len(cuts.value))
         self._drop_idle()
+        self._rounds += 1
         self._planes.idle[:] += 1
         groups, level = np.arange(self._groups), cuts.value - cuts.slope @ point.design
         terms = [
@@ -143,7 +143,13 @@ class Master:
         return len(self._rows) + np.arange(len(self._planes.level))
 
     def _drop_idle(self) -> None:
-        idle = self._planes.idle > _IDLE_ROUNDS + 2 * self._design.size // self._groups
-        if idle.sum() > max(len(idle) // 3, 40):
+        """Cuts are dense, and the master's time follows their number. With many a round, old ones are seldom missed.
+
+        They are kept longer as the search goes on, so that it cannot circle for ever.
+        """
+        is_rich = self._groups >= _MANY_GROUPS and self._design.size >= _MANY_GROUPS
+        patience = 2 + self._rounds // 20 if is_rich else 6 + 2 * self._design.size // self._groups
+        idle = self._planes.idle > patience
+        if idle.sum() > max(0 if is_rich else len(idle) // 3, 40):
             self._highs.delete_rows(self._cut_rows()[idle])
             self._planes = self._planes.select(~idle)
