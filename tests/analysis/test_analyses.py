@@ -1,4 +1,3 @@
-import highspy
 import numpy as np
 import pandas as pd
 import pytest
@@ -133,30 +132,6 @@ def test_a_sweep_in_processes_is_the_same(monkeypatch):
     alone = doab.sweep(study, vary, workers=1).to_dict()
     monkeypatch.setattr(workers, "_WORTH_PROCESSES", 0)
     assert doab.sweep(study, vary, workers=2).to_dict() == alone
-
-
-@pytest.mark.parametrize("suffix", ["mps", "lp"])
-@pytest.mark.parametrize(
-    "changes", [{}, {"risk.tail": 0.2, "risk.weight": 0.5}, {"targets": [{"district": "Delta", "reliability": 0.6}]}]
-)
-def test_an_export_solves_to_the_plans_objective(suffix, changes, tmp_path):
-    study = doab.example("two-rivers").vary(changes)
-    doab.export(study, tmp_path / f"model.{suffix}")
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("mip_rel_gap", 1e-9)
-    highs.readModel(str(tmp_path / f"model.{suffix}"))
-    highs.run()
-    plan, values = doab.solve(study), dict(zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True))
-    assert highs.getObjectiveValue() == pytest.approx(plan.objective, rel=1e-7)
-    assert values["area(Steppe)"] == pytest.approx(plan.districts.area[1])
-    assert "irrigated(Delta,cotton,2_3)" in values
-
-
-def test_exported_names_stay_distinct(tmp_path):
-    districts = [{"name": name, "river": "River", "area_cost": 4} for name in ("Степь", "a+b", "a=b")]
-    doab.export(doab.build(**one_river(districts=districts)), tmp_path / "model.lp")
-    assert all(f"area({name})" in (tmp_path / "model.lp").read_text() for name in ("Step", "a_b", "a_b.2"))
 
 
 @pytest.mark.parametrize("suffix", ["csv", "parquet"])

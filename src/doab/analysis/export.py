@@ -3,37 +3,51 @@
 import re
 import unicodedata
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from doab.analysis.solver_files import LONGEST_NAME, Named, lp_lines, mps_lines
 from doab.errors import input_error
 from doab.files import StrPath, new_file
 from doab.model.design import Design
-from doab.model.failures import WithFailures, with_failures
+from doab.model.failures import with_failures
 from doab.model.from_study import unscaled_basin
 from doab.model.scaling import rescaled
 from doab.model.terms import Name
-from doab.model.whole import Whole
+from doab.model.whole import Linear
 from doab.solving.direct import whole_of
-from doab.solving.highs import Solver
 from doab.solving.targets.bounds import most_area, most_served
 from doab.study.study import Study, origin_of
+from doab.version import __version__
 
 _CYRILLIC = re.split(",", "a,b,v,g,d,e,zh,z,i,y,k,l,m,n,o,p,r,s,t,u,f,kh,ts,ch,sh,shch,,y,,e,yu,ya")
 _LATIN = {ord("а") + index: word for index, word in enumerate(_CYRILLIC)}
 _LATIN |= {ord("А") + index: word.capitalize() for index, word in enumerate(_CYRILLIC)}
 
+SENSES = {".lp": "maximise", ".mps": "minimise"}
+
 
 def export_study(study: Study, path: StrPath) -> None:
-    """The objective is the plan's, in money a year. With targets, the programme is mixed-integer."""
-    if Path(path).suffix not in (".mps", ".lp"):
+    """The objective is the plan's, in money a year. With targets or fixed costs, the programme is mixed-integer."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in SENSES:
         raise input_error(str(path), "The name does not say which format to write.", "End it in .mps or .lp.")
+    model, columns, rows = _programme(study)
+    words = _spellings([*columns, *rows])
+    named = Named(model, _written(columns, words), _written(rows, words), _remarks(study, suffix, words))
+    lines = lp_lines(named) if suffix == ".lp" else mps_lines(named)
+    with new_file(path, origin_of(study).files) as new, new.open("w", encoding="utf-8", newline="\n") as file:
+        file.writelines(f"{line}\n" for line in lines)
+
+
+def _programme(study: Study) -> tuple[Linear, list[Name], list[Name]]:
     basin = unscaled_basin(study)
     whole = whole_of(basin, merge=False)
     years = [str(name) for name in study.flows.names[basin.years.scenario].tolist()]
     columns, rows = whole.names(years)
-    model: Whole | WithFailures = whole
+    model: Linear = whole
     if len(basin.targets):
         scaled = rescaled(basin)
         most = most_area(scaled, most_served(scaled, Design(scaled).lower, Design(scaled).upper)) * scaled.scales.area
@@ -42,26 +56,51 @@ def export_study(study: Study, path: StrPath) -> None:
         columns += [("fails", *target, year) for year in years for target in targets]
         rows += [("full_unless_it_fails", *target, year) for year in years for target in targets]
         rows += [("reliability", *target) for target in targets]
-    highs = Solver(infinite_bound=1e30, large_matrix_value=1e30)
-    integers = model.fails.ravel() if isinstance(model, WithFailures) else ()
-    highs.load(
-        model.gain / whole.weight,
-        (model.lower, model.upper),
-        model.matrix,
-        (model.row_lower, model.row_upper),
-        integers,
+    # The solve sums the objective and the mean demands over the years, where a reader expects their means.
+    size = np.ones(len(rows))
+    size[whole.mean_demand_rows] = whole.weight
+    matrix = model.matrix.copy()
+    matrix.data /= size[matrix.indices]
+    return (
+        replace(model, gain=model.gain / whole.weight, matrix=matrix, row_lower=model.row_lower / size),
+        columns,
+        rows,
     )
-    with new_file(path, origin_of(study).files) as file:
-        highs.write(file, _written(columns), _written(rows))
 
 
-def _written(names: list[Name]) -> list[str]:
-    """irrigated(Delta,cotton,1977). Both formats allow only plain letters, digits and a few signs."""
-    words: dict[str, str] = {}
-    taken: Counter[str] = Counter()
-    for word in dict.fromkeys(word for name in names for word in name):
-        latin = unicodedata.normalize("NFKD", word.translate(_LATIN)).encode("ascii", "ignore").decode()
-        plain = re.sub(r"\W+", "_", latin)[:40] or "_"
-        taken[plain] += 1
-        words[word] = plain if taken[plain] == 1 else f"{plain}.{taken[plain]}"
-    return [f"{name[0]}({','.join(words[word] for word in name[1:])})" if len(name) > 1 else name[0] for name in names]
+def _spellings(names: list[Name]) -> dict[str, str]:
+    """The study's words in the plain letters and digits that both formats allow, all distinct, and short enough."""
+    every = dict.fromkeys(word for name in names for word in name[1:])
+    plain = {word: re.sub(r"\W+", "_", _latin(word)) or "_" for word in every}
+    for width in (40, 30, 20, 10):
+        words, taken = {}, Counter[str]()
+        for word in every:
+            short = plain[word][:width]
+            taken[short] += 1
+            words[word] = short if taken[short] == 1 else f"{short}.{taken[short]}"
+        if max(map(len, _written(names, words))) <= LONGEST_NAME:
+            break
+    return words
+
+
+def _latin(word: str) -> str:
+    return unicodedata.normalize("NFKD", word.translate(_LATIN)).encode("ascii", "ignore").decode()
+
+
+def _written(names: list[Name], words: dict[str, str]) -> list[str]:
+    """irrigated(Delta,cotton,1977)"""
+    return [f"{name[0]}({','.join([words[word] for word in name[1:]])})" if name[1:] else name[0] for name in names]
+
+
+def _remarks(study: Study, suffix: str, words: dict[str, str]) -> list[str]:
+    """What the file is, its units, and each name that cannot be known from its spelling."""
+    units = study.units
+    optimum = "The maximum is the plan's objective" if suffix == ".lp" else "The minimum is MINUS the plan's objective"
+    remarks = [
+        f"{study.name or 'A study'}, written by Doab {__version__}.",
+        f"{optimum}, in {units.money or 'money'} a year.",
+        f"Areas are in {units.area}, volumes in {units.volume}, and capacities of canals and wells in {units.flow}.",
+        *(f"{short} stands for {word}" for word, short in words.items() if short != re.sub(r"\W+", "_", word)),
+    ]
+    # A name can neither end its remark nor outrun the longest line that the solvers take.
+    return ["".join(letter if letter.isprintable() else " " for letter in remark[:160]) for remark in remarks]

@@ -188,7 +188,9 @@ def export(
     doab.export(loaded, file)
     warn(loaded.warnings)
     if json:
-        about = {"file": str(file), "sense": "maximise", "scenarios": len(loaded.flows)}
+        from doab.analysis.export import SENSES
+
+        about = {"file": str(file), "sense": SENSES[file.suffix.lower()], "scenarios": len(loaded.flows)}
         print_json(about | {"units": loaded.units.model_dump(), "warnings": loaded.warnings})
     else:
         print(f"Wrote {file}. Its objective is to be maximised, and is in {loaded.units.money or 'money'} a year.")

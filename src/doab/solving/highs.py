@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import Enum
-from pathlib import Path
 from typing import Any
 
 import highspy
@@ -204,13 +203,6 @@ class Solver:
         # With no coefficients HiGHS factors nothing, and asking for its basic variables would crash it.
         basic = highs.getBasicVariables()[1] if highs.getNumNz() else -1 - np.arange(highs.getNumRow())
         return highs.getBasis(), basic, highs.getSolution().col_value
-
-    def write(self, path: Path, column_names: list[str], row_names: list[str]) -> None:
-        model = self._highs.getLp()
-        model.col_names_, model.row_names_ = column_names, row_names
-        self._highs.passModel(model)
-        if self._highs.writeModel(str(path)) == highspy.HighsStatus.kError:
-            raise OSError("HiGHS could not write the file")
 
 
 def _packed(matrix: Floats) -> tuple[Any, Any, Floats]:
