@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from html import unescape
 
 import numpy as np
@@ -119,6 +120,18 @@ def test_charts_and_tables_show_in_a_notebook():
         assert picture.startswith("<svg")
         assert "<script" not in picture
     assert "&lt;/script&gt;" in plan._repr_html_()
+
+
+def test_a_control_character_in_a_name_is_drawn_as_its_sign():
+    """In a process of its own, since the fault ends Python."""
+    name = "a\0\x0b\x1b\x7f\x85\u2028\uffffz"
+    parts = one_river(districts=[{"name": name, "river": "River", "area_cost": 4}], units={"money": name})
+    script = f"""
+import doab, xml.etree.ElementTree as xml
+charts = doab.solve(doab.build(**{parts!a})).charts()
+print(*[key for key in ("basin", "areas", "income") if "a␀␋␛" in "".join(xml.fromstring(charts[key].svg()).itertext())])
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["areas", "income"]
 
 
 def test_the_area_curves_are_the_incomes_of_those_designs():

@@ -22,6 +22,8 @@ COLOURS = [BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, INK, YELLOW]
 BAR, MOST_BARS = 24, 30
 """The height of a bar with its gap, and how many can each have a label."""
 FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif"
+_SIGNS = {code: 0x2400 + code for code in range(32) if chr(code) not in "\t\n"}
+_SIGNS |= dict.fromkeys([*range(0xD800, 0xE000), 0x2028, 0x2029, 0xFFFE, 0xFFFF], 0xFFFD)
 _STYLE = {
     "font": FONT,
     "view": {"stroke": None},
@@ -68,13 +70,22 @@ class Chart:
             return self._svg
         import vl_convert
 
-        return vl_convert.vegalite_to_svg(json.dumps(self.spec | {"width": 640}), allowed_base_urls=[])
+        return vl_convert.vegalite_to_svg(json.dumps(_drawable(self.spec | {"width": 640})), allowed_base_urls=[])
 
     def __repr__(self) -> str:
         return f"Chart({self.title!r})"
 
     def _repr_svg_(self) -> str:
         return self.svg()
+
+
+def _drawable(part: Any) -> Any:
+    """The same, with a sign in place of each character that SVG forbids. At one of them, vl-convert aborts Python."""
+    if isinstance(part, dict):
+        return {key: _drawable(value) for key, value in part.items()}
+    if isinstance(part, list | tuple):
+        return [_drawable(value) for value in part]
+    return part.translate(_SIGNS) if isinstance(part, str) else part
 
 
 def chart(
