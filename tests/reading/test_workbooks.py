@@ -179,6 +179,12 @@ def test_a_formula_that_was_never_calculated(tmp_path):
     assert faults_of(plain_of, path).count("#UNCALCULATED!") == 2
 
 
+def test_a_flow_that_was_never_calculated_is_not_a_gap(tmp_path):
+    path = saved(tmp_path, [["year", "River"], [2001, 100], [2002, "=B2*2"], [2003, 300]])
+    assert "row 3, column B (River)" in (message := faults_of(doab.build, **one_river() | {"flows": str(path)}))
+    assert "recalculate it" in message
+
+
 def test_a_formula_that_was_calculated(tmp_path):
     path = written_by_xlsxwriter(tmp_path, lambda sheet: sheet.write_formula("F2", "=2*200", None, 400))
     assert plain_of(path).crops[0].irrigated_cost == 400

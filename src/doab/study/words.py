@@ -41,6 +41,13 @@ def is_spreadsheet_error(cell: object) -> bool:
     return isinstance(cell, str) and _SPREADSHEET_ERROR.fullmatch(cell) is not None
 
 
+def mending(error: str) -> str:
+    """The remedy for a spreadsheet's error."""
+    if error == UNCALCULATED:
+        return "The formula has no result yet: open the workbook in a spreadsheet, recalculate it and save it."
+    return "Mend the cell's formula, or write its value."
+
+
 def names_remarks(header: str) -> bool:
     """Whether a column is for people to read: `Remarks`, `price source`, `Notes (if any)`."""
     return len(header) < 100 and _REMARKS.fullmatch(plain(split_unit(header)[0].replace("/", " "))) is not None

@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any
 
 from doab.errors import input_error
+from doab.study.words import is_spreadsheet_error
 
 Cells = Sequence[Any]
 Line = tuple[int, Cells]
@@ -18,7 +19,6 @@ HeaderFinder = Callable[[Sequence[Line]], tuple[int, int]]
 
 HEAD_LINES = 1000
 DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|ERROR!|UNCALCULATED!|#+)")
 
 
 @dataclass(frozen=True)
@@ -35,10 +35,6 @@ class Grid:
 def is_remark(cells: Cells) -> bool:
     first = next((cell for cell in cells if cell != ""), "")
     return isinstance(first, str) and first.startswith("#") and not is_spreadsheet_error(first)
-
-
-def is_spreadsheet_error(cell: object) -> bool:
-    return isinstance(cell, str) and _SPREADSHEET_ERROR.fullmatch(cell) is not None
 
 
 def declared_delimiter(text: str) -> str | None:

@@ -213,7 +213,11 @@ def _is_unit_row(cells: Cells, headers: Sequence[str]) -> bool:
     def is_unit(cell: object) -> bool:
         text = text_of(cell)
         bracketed = text[0] + text[-1] in ("[]", "()")
-        return bracketed or text in ("%", "-") or (not text[0].isdigit() and ("/" in text or size_of(text) is not None))
+        return (
+            bracketed
+            or text in ("%", "-", "$", "€", "£")
+            or (not text[0].isdigit() and ("/" in text or size_of(text) is not None))
+        )
 
     first = next((index for index, name in enumerate(headers) if name), 0)
     key = text_of(cells[first]) if first < len(cells) else ""

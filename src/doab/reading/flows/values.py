@@ -14,7 +14,7 @@ from doab.reading.flows.units import FlowUnit, flow_unit, unit_column
 from doab.study.measures.fields import LARGEST
 from doab.study.measures.numerals import as_float, read_amount
 from doab.study.measures.units import Units
-from doab.study.words import quoted, split_unit, text_of
+from doab.study.words import UNCALCULATED, mending, quoted, split_unit, text_of
 
 _FLAG = re.compile(r"[AEPBRe*†?]{1,2}")
 
@@ -116,6 +116,8 @@ def _number(cell: object, decimal: str | None) -> tuple[float, str]:
             return amount
         if cell.lower().lstrip("+-") in ("inf", "infinity", "∞"):
             return np.inf, ""
+        if cell == UNCALCULATED:
+            raise ValueError(f"{quoted(cell)} is not a number. {mending(cell)}")
         if cell.startswith("#") or not any(character.isdigit() for character in cell):
             return np.nan, ""
     mark = f' with "{decimal}" as the decimal mark' if decimal else ""

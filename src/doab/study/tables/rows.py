@@ -15,8 +15,8 @@ from doab.study.measures.conversion import Converter
 from doab.study.measures.fields import Measure, Record, keys_of, measure_of
 from doab.study.measures.numerals import as_float, read_amount
 from doab.study.words import (
-    UNCALCULATED,
     is_spreadsheet_error,
+    mending,
     names_remarks,
     plain,
     quoted,
@@ -166,7 +166,7 @@ def _value(
         return value
     if measure is Measure.TEXT:
         if is_spreadsheet_error(value):
-            raise ValueError(f"{quoted(value)} is not a name. {_mending(value)}")
+            raise ValueError(f"{quoted(value)} is not a name. {mending(value)}")
         if key == "season" and isinstance(value, list | tuple):
             return ", ".join(map(text_of, value))
         if key != "season" and not isinstance(value, str | Real) and not hasattr(value, "__fspath__"):
@@ -192,19 +192,13 @@ def number_in(value: Any, unit: str | None, decimal: str | None) -> tuple[float,
         # A lone sign of money says nothing of what it is per, so the column's unit still holds.
         value, unit = amount[0], unit if unit and amount[1] in "US$€£₹₽" else amount[1]
     if is_spreadsheet_error(value):
-        raise ValueError(f"{quoted(value)} is not a number. {_mending(value)}")
+        raise ValueError(f"{quoted(value)} is not a number. {mending(value)}")
     if isinstance(value, bool) or not isinstance(value, Real):
         mark = f' with "{decimal}" as the decimal mark' if decimal and isinstance(value, str) else ""
         raise ValueError(f"{quoted(value)} is not a number. Write one{mark}, or leave it out.")
     if not math.isfinite(as_float(value)):
         raise ValueError(f"{quoted(value)} is not a finite number. Write one; for no limit, leave it out.")
     return float(value), unit
-
-
-def _mending(error: str) -> str:
-    if error == UNCALCULATED:
-        return "The formula has no result yet: open the workbook in a spreadsheet, recalculate it and save it."
-    return "Mend the cell's formula, or write its value."
 
 
 def _explained(detail: Any, key: str) -> tuple[str, str]:
