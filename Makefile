@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test test-lowest lint benchmark
 
 demo: .venv/installed
 	$(BIN)/doab solve src/doab/examples/mountain-transfer --out demo
@@ -9,6 +9,16 @@ demo: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n auto --dist loadgroup
+
+# The same tests with each dependency at the lowest version that pyproject.toml allows. TESTS narrows them.
+test-lowest: .venv-lowest/installed
+	.venv-lowest/bin/pytest $(or $(TESTS),-n auto --dist loadgroup)
+
+.venv-lowest/installed: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-lowest
+	grep -Eo '"[a-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/"//; s/>=/==/' > .venv-lowest/lowest.txt
+	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/lowest.txt --editable '.[test]'
+	touch $@
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -118,8 +118,9 @@ def parsed(unit: str) -> Size | None:
     text = respelled(unit)
     if text is None:
         return None
+    registry = _registry()
     try:
-        quantity = _registry().Quantity(text).to_root_units()
+        quantity = registry.Quantity(text).to_root_units()
         factor, powers = float(quantity.magnitude), quantity.dimensionality
     except Exception:  # Pint's parser raises errors of many kinds, and all mean the same here.
         return None
