@@ -49,6 +49,11 @@ def sampled(basin: Basin, most: int) -> Basin:
     return replace(sample, years=replace(sample.years, probability=counts / most))
 
 
+def starting_empty(basin: Basin) -> Basin:
+    """No reservoir carries anything over, so the years are independent."""
+    return replace(basin, reservoirs=replace(basin.reservoirs, carry_over=np.zeros_like(basin.reservoirs.carry_over)))
+
+
 def without_money(basin: Basin) -> Basin:
     """Nothing earns or costs anything, so that all that is left to ask is what is possible."""
     crops, districts, works = (np.zeros(len(table.names)) for table in (basin.crops, basin.districts, basin.works))
@@ -88,7 +93,7 @@ def at_the_margin(basin: Basin) -> Basin:
         return np.where(np.isinf(limits), np.inf, 0.0)
 
     return replace(
-        without_requirements(basin),
+        without_requirements(starting_empty(basin)),
         users=replace(basin.users, yearly_limit=unlimited(basin.users.yearly_limit)),
         districts=replace(
             districts,
@@ -106,7 +111,6 @@ def at_the_margin(basin: Basin) -> Basin:
             fixed_cost=0 * works.fixed_cost,
             yearly_limit=unlimited(works.yearly_limit),
         ),
-        reservoirs=replace(basin.reservoirs, carry_over=np.zeros_like(basin.reservoirs.carry_over)),
         yearly_demands=replace(basin.yearly_demands, quantity=0 * basin.yearly_demands.quantity),
         years=Years(np.arange(kinds), probability, np.arange(kinds), np.zeros(kinds), dry, dry),
     )

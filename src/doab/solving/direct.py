@@ -126,7 +126,8 @@ def _nudged(whole: Whole, highs: Solver, limits: Limits, nudge: Nudge) -> Margin
     rows, areas, years = whole.water_rows.ravel(), whole.programme.design.area, whole.programme.basin.years
     more = 0.0 if nudge.extra is None else np.maximum(years.usable * nudge.extra, -years.available).ravel()
     highs.set_row_bounds(rows, whole.row_lower[rows], whole.row_upper[rows] + more)
-    lower, upper = (np.where(areas == nudge.district, nudge.area, bound[areas]) for bound in limits)
+    lower, upper = limits[0][areas], limits[1][areas]
+    lower[nudge.districts] = upper[nudge.districts] = nudge.areas
     highs.set_bounds(areas, lower, upper)
     highs.run()
     return _margins(whole, highs)

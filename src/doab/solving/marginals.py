@@ -1,12 +1,15 @@
 """What one more unit of water, or of a district's area, would add to the optimum.
 
-The optimum's own duals give these, except where it sits on a corner with several sets of them. So a study
-of few scenarios is solved again after a small nudge, which finds the slope on the side of more.
+The optimum's own duals give these, except where it sits on a corner with several sets of them. Solving again after a
+small nudge then finds the slope on the side of more. A small study is simply nudged in every reach and period. In a
+large one that would take most of the time, and corners are rare, as gauged flows are not round numbers. So all its
+flows are nudged at once, up and then down: the optimum is concave, so if its slopes are the same on both sides they
+are the only ones, and only those that differ need a nudge of their own. Fixed costs stay as they were chosen.
 """
 
 import numpy as np
 
-from doab.arrays import Floats
+from doab.arrays import Flags, Floats
 from doab.model.basin import Basin
 from doab.model.design import Design
 from doab.model.parts import NONE
@@ -15,25 +18,47 @@ from doab.solving.decomposition.shard import Shard
 from doab.solving.exchange import Cuts, Margins, Point
 from doab.solving.optimise import Solved
 from doab.solving.optimum import Nudge
-from doab.solving.shares import best_shares
+from doab.solving.shares import best_shares, with_areas
 
 _NUDGE = 1e-6
 _WEIGHTY = 1 / 200
 """A corner in one scenario can change a slope by about that scenario's probability."""
+_FEW = 12
+"""So many nudges are made one by one without more ado."""
+_SMALL_STUDY = 20_000
+"""Years × crops up to which a study with any corner is nudged everywhere."""
+_NO_VALUE, _SAME_VALUE = 1e-10, 1e-8
 
 
 def water_values(solved: Solved, clock: Clock) -> Floats:
     """[river, period]. More water in a river is also more in those below it."""
-    basin = solved.shards.basin
-    passes, years = basin.rivers.passes, basin.years
-    values: Floats = passes @ solved.optimum.margins.prices.reshape(len(passes), -1)
-    is_dry = passes @ ((years.available == 0) & (years.usable > 0)).any(axis=0) > 0
-    for river, period in np.argwhere((values > 1e-10) & (is_dry | _has_weighty_years(basin))):
+    basin, years = solved.shards.basin, solved.shards.basin.years
+    passes = basin.rivers.passes
+    prices = solved.optimum.margins.prices.reshape(len(passes), -1)
+    values: Floats = passes @ prices
+    # A reach with no water to spare is on a corner however many years there are: nothing limits its price from above.
+    doubtful = passes @ (((years.available == 0) & (years.usable > 0)).any(axis=0) & (prices > _NO_VALUE)) > 0
+    if _has_weighty_years(basin):
+        doubtful |= _on_a_corner(solved, values) if (values > _NO_VALUE).sum() > _FEW // 4 else True
+    for river, period in np.argwhere(doubtful & (values > _NO_VALUE)):
         if not clock.is_up():
             extra = np.zeros(values.shape)
             extra[:, period] = _NUDGE * passes[river]
             values[river, period] = _nudged(solved, Nudge(extra)).prices @ extra.ravel() / _NUDGE
-    return np.where(values > 1e-10, values, 0.0)
+    return np.where(values > _NO_VALUE, values, 0.0)
+
+
+def _on_a_corner(solved: Solved, values: Floats) -> Flags:
+    """[river, period]: the values that may not be the only ones."""
+    basin = solved.shards.basin
+    # Uneven steps, so that no two corners can cancel.
+    extra = _NUDGE * (1 + np.sqrt(np.arange(values.size) + 2.0) % 1).reshape(values.shape)
+    sides = [
+        basin.rivers.passes @ _nudged(solved, Nudge(step)).prices.reshape(values.shape) for step in (extra, -extra)
+    ]
+    differs = np.ptp([values, *sides], axis=0) > _SAME_VALUE * (1 + values)
+    is_small = len(basin.years) * len(basin.crops.names) <= _SMALL_STUDY
+    return np.asarray(differs | (is_small and differs.any()))
 
 
 def area_values(solved: Solved, clock: Clock) -> Floats:
@@ -43,12 +68,14 @@ def area_values(solved: Solved, clock: Clock) -> Floats:
     area = design[layout.area]
     at_bound = (area == districts.min_area) | (area == districts.max_area)
     values = _per_area(basin, layout, area, solved.optimum.margins)
+    # What canals and wells could bring to a district with no land has no price yet.
     is_fed = np.isin(layout.area, basin.routes.to_user) | (basin.users.river[layout.area] == NONE)
-    is_small = _has_weighty_years(basin) and at_bound.sum() <= 12
-    for district in np.flatnonzero(at_bound & (is_small | (is_fed & (area == 0)))).tolist():
+    is_small = _has_weighty_years(basin) and at_bound.sum() <= _FEW
+    doubtful = np.flatnonzero(at_bound & (is_small | (is_fed & (area == 0))))
+    for nudged in doubtful[:, None] if len(doubtful) <= _FEW else doubtful[None]:
         if not clock.is_up():
-            nudge = Nudge(district=district, area=area[district] + _NUDGE * districts.typical_area[district])
-            values[district] = _per_area(basin, layout, area, _nudged(solved, nudge))[district]
+            nudge = Nudge(districts=nudged, areas=(area + _NUDGE * districts.typical_area)[nudged])
+            values[nudged] = _per_area(basin, layout, area, _nudged(solved, nudge))[nudged]
     return np.where(at_bound, values, np.nan)
 
 
@@ -58,14 +85,10 @@ def _has_weighty_years(basin: Basin) -> bool:
 
 def _nudged(solved: Solved, nudge: Nudge) -> Margins:
     """With many years one round at the nudged point is close enough, as the design's reply is of second order."""
-    basin, design = solved.shards.basin, solved.policy.design.copy()
+    basin = solved.shards.basin
     if _has_weighty_years(basin) or basin.carries_over:
         return solved.optimum.nudged(nudge)
-    if nudge.district is not None:
-        layout = Design(basin)
-        own = basin.crops.district[layout.chosen] == nudge.district
-        shares = best_shares(basin, layout, solved.optimum.margins.slope[layout.crop_area])
-        design[layout.crop_area[own]], design[nudge.district] = shares[own] * nudge.area, nudge.area
+    design = with_areas(basin, Design(basin), solved.policy.design, nudge, solved.optimum.margins.slope)
     cuts = Cuts.join(solved.shards.map(Shard.cuts, Point(design, solved.optimum.bonus, nudge.extra))).as_one()
     return Margins(cuts.prices[0], cuts.slope[0])
 

@@ -1,20 +1,22 @@
 """What a search for the best design finds, by either method."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from doab.arrays import Floats
+import numpy as np
+
+from doab.arrays import Floats, Indices
 from doab.model.handover import Handover
 from doab.solving.exchange import Margins
 
 
 @dataclass(frozen=True, eq=False)
 class Nudge:
-    """A little `extra` natural flow [river, period], or a `district` held at a slightly larger `area`."""
+    """A little `extra` natural flow [river, period], or some `districts` held at slightly larger `areas`."""
 
     extra: Floats | None = None
-    district: int | None = None
-    area: float = 0.0
+    districts: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
+    areas: Floats = field(default_factory=lambda: np.zeros(0))
 
 
 @dataclass(frozen=True, eq=False)

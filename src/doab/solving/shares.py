@@ -7,6 +7,7 @@ from doab.model.basin import Basin
 from doab.model.design import Design
 from doab.model.rows.land import land_rows, share_to_choose
 from doab.solving.highs import Solver
+from doab.solving.optimum import Nudge
 
 
 def best_shares(basin: Basin, design: Design, worth: Floats) -> Floats:
@@ -34,3 +35,12 @@ def _within_seasons(basin: Basin, design: Design, worth: Floats) -> Floats:
     highs.add_constraints(land_rows(basin, design))
     highs.solve()
     return np.maximum(highs.values()[design.crop_area], 0.0)
+
+
+def with_areas(basin: Basin, layout: Design, design: Floats, nudge: Nudge, slope: Floats) -> Floats:
+    """The design with the nudge's areas, whose further land goes to the crops that `slope` favours."""
+    grown = design.copy()
+    grown[nudge.districts] = nudge.areas
+    more = (grown - design)[basin.crops.district[layout.chosen]]
+    grown[layout.crop_area] += best_shares(basin, layout, slope[layout.crop_area]) * more
+    return grown

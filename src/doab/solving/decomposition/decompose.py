@@ -8,7 +8,7 @@ from doab.arrays import Floats
 from doab.errors import LimitError
 from doab.model.basin import Basin
 from doab.model.design import Design
-from doab.model.variations import sampled
+from doab.model.variations import sampled, starting_empty
 from doab.solving.choices import SAME, Limits, best_choice
 from doab.solving.clock import Clock
 from doab.solving.decomposition.demand_search import DemandSearch
@@ -21,6 +21,8 @@ CLOSE, MANY_YEARS = 1e-9, 20_000
 """With so many years, one year more or less moves no reliability, and this gap is enough."""
 _ROUGH = 1e-3
 """A gap at which it is already plain whether the charge on handovers is too low, and roughly what is worth building."""
+_FIRST_LOOK = 0.03
+"""Over the sample's size, this is the gap at which its optimum is as near the true one as it will get."""
 _SAMPLED_FROM = {"merit order": 8_000, "HiGHS": 100}
 
 
@@ -95,9 +97,10 @@ def _search(shards: Shards, clock: Clock, stage: str, start: Floats | None = Non
     search = Search(shards, clock, stage)
     if start is not None:
         search.start_at(start, search.bonus, 0.02)
-    elif len(basin.years) >= _SAMPLED_FROM[yearly_solver_name(basin)] and not basin.carries_over:
+    elif len(basin.years) >= _SAMPLED_FROM[yearly_solver_name(basin)] and not len(basin.mean_demands):
         count = len(basin.years) // 8
-        first = _search(Threads(1).spread(sampled(basin, count)), clock, "a first look at a sample of years")
-        first.run(1e-3 / count)
+        sample = sampled(starting_empty(basin), count)
+        first = _search(Threads(1).spread(sample), clock, "a first look at a sample of years")
+        first.run(_FIRST_LOOK / count)
         search.start_at(first.best, first.bonus, 0.3 / np.sqrt(count))
     return search

@@ -18,7 +18,7 @@ from doab.solving.exchange import Cuts, Margins, Point
 from doab.solving.highs import Solver
 from doab.solving.machines.workers import Shards
 from doab.solving.optimum import Nudge, Optimum
-from doab.solving.shares import best_shares
+from doab.solving.shares import best_shares, with_areas
 
 EXACT = 2e-13
 """At this gap the design is the corner itself, so that a crop that the optimum just fills is full."""
@@ -128,15 +128,16 @@ class Search:
     def nudged(self, nudge: Nudge) -> Margins:
         design, bonus, (lower, upper) = self.best, self.bonus, self._limits
         start, self._limits, self._extra = design.copy(), (lower.copy(), upper.copy()), nudge.extra
-        if (district := nudge.district) is not None:
-            self._limits[0][district] = self._limits[1][district] = start[district] = nudge.area
-            own = self._basin.crops.district[self._design.chosen] == district
-            shares = best_shares(self._basin, self._design, self.margins().slope[self._design.crop_area])
-            start[self._design.crop_area[own]] += shares[own] * (nudge.area - design[district])
-            self._limits[1][self._design.crop_area[own]] += 2 * shares[own] * (nudge.area - design[district])
+        if len(nudge.districts):
+            start = with_areas(self._basin, self._design, design, nudge, self.margins().slope)
+            self._limits[0][nudge.districts] = self._limits[1][nudge.districts] = nudge.areas
+            self._limits[1][self._design.crop_area] += 2 * (start - design)[self._design.crop_area]
         self._master.set_extra_flow(nudge.extra)
         self._stage = "pricing water and land"
         self.start_at(start, bonus, 1e-4)
+        if nudge.extra is not None and not len(bonus):
+            # The cuts in hand mostly tell where the design moves to, and then one round is enough to prove it.
+            self.start_at(self._propose(self._radius).design, bonus, 1e-4)
         self.run(EXACT)
         self.best, self.bonus, self._limits = design, bonus, (lower, upper)
         return self.margins()

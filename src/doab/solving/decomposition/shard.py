@@ -107,7 +107,7 @@ class _Part:
 
 
 def _linear(programme: Programme) -> YearlySolver:
-    return YearlyLP(programme) if suits_pool(programme) else SparseYears(programme)
+    return YearlyLP(programme) if suits_pool(programme.basin) else SparseYears(programme)
 
 
 def _values_a_year(basin: Basin) -> int:

@@ -11,10 +11,12 @@ from typing import Any, Protocol, TypeVar
 from doab.model.basin import Basin
 from doab.solving.decomposition.shard import Shard, yearly_solver_name
 from doab.solving.machines.processes import in_processes
+from doab.solving.yearly.linear import suits_pool
 
 Result = TypeVar("Result")
 _LEAST_YEARS = {"merit order": 15_000, "HiGHS": 100}
 """With fewer years to a thread, handing out the work takes longer than doing it."""
+_LEAST_LARGE_YEARS = 6
 
 
 _GROUPS = {"merit order": 32, "HiGHS": 64}
@@ -47,9 +49,16 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _least_years(basin: Basin) -> int:
+    name = yearly_solver_name(basin)
+    return _LEAST_YEARS[name] if name == "merit order" or suits_pool(basin) else _LEAST_LARGE_YEARS
+
+
 def dealt(basin: Basin, count: int) -> list[tuple[Basin, int]]:
     """Deal the years like cards, so that each shard has dry and wet ones. Each comes with its number of cuts."""
-    groups = 1 if len(basin.mean_demands) else -(-_GROUPS[yearly_solver_name(basin)] // count)
+    name = yearly_solver_name(basin)
+    in_all = _GROUPS[name] * (1 if name == "merit order" or suits_pool(basin) else 2)
+    groups = 1 if len(basin.mean_demands) else -(-in_all // count)
     return [(basin.with_years(slice(first, None, count)) if count > 1 else basin, groups) for first in range(count)]
 
 
@@ -73,7 +82,7 @@ class Threads:
         self._pool = ThreadPoolExecutor(self._count)
 
     def spread(self, basin: Basin) -> Shards:
-        count = min(self._count, max(len(basin.years) // _LEAST_YEARS[yearly_solver_name(basin)], 1))
+        count = min(self._count, max(len(basin.years) // _least_years(basin), 1))
         return _LocalShards(basin, [Shard(*part) for part in dealt(basin, count)], self._pool)
 
     def each(

@@ -68,7 +68,7 @@ class Batch:
         self._years, self._rows = np.nonzero(self._is_in)
         self._highs: Solver | None = None
         self._basis: Basis | None = None
-        self._gain = np.zeros(0)
+        self._gain = self._upper = np.zeros(0)
 
     def solve(self, gain: Floats, upper: Floats, room: Floats) -> tuple[Floats, Floats, Floats]:
         """Each year's operations, their reduced gains and its rows' prices. `gain` and `room` are by year."""
@@ -101,9 +101,11 @@ class Batch:
         else:
             if not np.array_equal(gain, self._gain):
                 highs.set_gains(columns, gain)
-            highs.set_bounds(columns, lower, upper)
+            changed = np.flatnonzero(upper != self._upper)
+            highs.set_bounds(changed, lower[changed], upper[changed])
             highs.set_row_bounds(np.arange(len(self._rows)), *self._bounds(self._years, self._rows, room))
-        self._gain = gain if self._resident else self._gain
+        if self._resident:
+            self._gain, self._upper = gain, upper
         return highs
 
     def _add(self, highs: Solver, years: Indices, rows: Indices, room: Floats) -> None:

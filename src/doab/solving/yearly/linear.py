@@ -1,10 +1,9 @@
 """The yearly solver for basins of modest size: known bases where they still hold, and HiGHS for the rest."""
 
-import math
-
 import numpy as np
 
 from doab.arrays import Floats, Indices
+from doab.model.basin import Basin
 from doab.model.operations import Operations
 from doab.model.programme import Programme
 from doab.solving.exchange import Point, tie_tolerance
@@ -19,9 +18,16 @@ _MOST_CELLS = 30_000
 """Rows × columns of a year. Beyond this few years share a basis, and dense arrays cost more than they save."""
 
 
-def suits_pool(programme: Programme) -> bool:
-    cells = len(programme.rows) * programme.variables.size
-    return 0 < cells <= _MOST_CELLS and math.prod(programme.shape) * len(programme.basin.kinds) <= 100 * _MOST_CELLS
+def suits_pool(basin: Basin) -> bool:
+    """Judged from about how many rows and operations a year has."""
+    periods, withheld = len(basin.periods), np.count_nonzero(basin.crops.water[basin.crops.with_deficit])
+    rows = (len(basin.rivers.names) + len(np.unique(basin.routes.to_user))) * periods + withheld
+    operations = (
+        len(basin.crops.names)
+        + withheld
+        + (len(basin.routes) + len(basin.towns.names) + len(basin.reservoirs.names)) * periods
+    )
+    return bool(rows * operations <= _MOST_CELLS and rows * operations * len(basin.kinds) <= 30 * _MOST_CELLS)
 
 
 class YearlyLP:
