@@ -86,8 +86,8 @@ def _places(names: Sequence[str], wanted: Iterable[str | None]) -> Indices:
 
 def _column(rows: Sequence[Any], key: str, absent: float = 0.0) -> Floats:
     """`absent` stands in where a row has no value, or its kind has no such key."""
-    values = [vars(row).get(key) for row in rows]
-    return np.array([absent if value is None else value for value in values], dtype=float)
+    values = np.array([row.__dict__.get(key) for row in rows], dtype=float)
+    return np.where(np.isnan(values), absent, values)
 
 
 def _rivers(rows: Sequence[records.River]) -> Rivers:

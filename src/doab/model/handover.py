@@ -75,7 +75,7 @@ class Handovers:
 
     def joined(self, design: Floats, handover: Handover | None) -> Floats:
         """The design and the handovers in one vector. With none, years end empty and have equal quotas."""
-        decisions = np.append(design, self.first)
+        decisions = np.concatenate([design, self.first])
         if handover is not None:
             decisions[self.columns] = handover.limits
         return decisions

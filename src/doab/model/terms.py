@@ -48,14 +48,14 @@ class Terms:
     @classmethod
     def of(cls, rows: ArrayLike, columns: ArrayLike, values: ArrayLike, factors: ArrayLike = 0) -> "Terms":
         """Terms from arrays that broadcast together. Zeros are left out."""
-        row, column, value, factor = np.broadcast_arrays(rows, columns, values, factors)
+        # Adding zeros spreads an array several times faster than `np.broadcast_arrays`, which tells in small studies.
+        zeros = np.zeros(np.broadcast(rows, columns, values, factors).shape, dtype=np.intp)
+        value = np.add(zeros, values, dtype=float)
         kept = value != 0
-        return cls(
-            row[kept].astype(np.intp),
-            column[kept].astype(np.intp),
-            value[kept].astype(float),
-            factor[kept].astype(np.intp),
+        row, column, factor = (
+            np.add(zeros, its, dtype=np.intp, casting="unsafe")[kept] for its in (rows, columns, factors)
         )
+        return cls(row, column, value[kept], factor)
 
     @classmethod
     def join(cls, *parts: "Terms") -> "Terms":

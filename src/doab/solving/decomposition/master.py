@@ -1,6 +1,6 @@
 """The master programme: the best design under the cuts found so far, within a trust box."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -44,7 +44,8 @@ class _Planes:
     idle: Floats
 
     def __add__(self, more: "_Planes") -> "_Planes":
-        return _Planes(*(np.concatenate([getattr(self, f.name), getattr(more, f.name)]) for f in fields(self)))
+        pairs = zip(vars(self).values(), vars(more).values(), strict=True)
+        return _Planes(*map(np.concatenate, pairs))
 
     def select(self, kept: Flags) -> "_Planes":
         return _Planes(self.level[kept], self.slope[kept], self.prices[kept], self.bonus[kept], self.idle[kept])
@@ -69,6 +70,9 @@ class Master:
 
     def _begin(self, groups: int) -> None:
         self._groups, self.scale = groups, 8.0 * groups
+        self._columns = np.column_stack(
+            [np.tile(np.arange(self._design.size), (groups, 1)), self._size + np.arange(groups)]
+        )
         free, gain = np.full(self._size + groups, np.inf), np.append(np.zeros(self._size), np.ones(groups))
         self._highs.load(gain, (-free, free), np.zeros((0, len(gain))), (np.zeros(0), np.zeros(0)))
         self._highs.add_constraints(self._rows)
@@ -79,29 +83,30 @@ class Master:
         self._drop_idle()
         self._rounds += 1
         self._planes.idle[:] += 1
-        groups, level = np.arange(self._groups), cuts.value - cuts.slope @ point.design
-        terms = [
-            Terms.of(groups[:, None], np.arange(self._design.size), -self.scale * cuts.slope),
-            Terms.of(groups, self._size + groups, 1.0),
-        ]
+        level = cuts.value - cuts.slope @ point.design
+        # A cut's row has the design, its year's handover if any, and its own θ.
+        columns, values = self._columns, np.hstack([-self.scale * cuts.slope, np.ones((self._groups, 1))])
         if point.handover is None:
             level -= point.bonus @ self._quantity / self._groups
         else:
             level -= (cuts.handover * point.handover.limits[cuts.scenario]).sum(axis=1)
-            terms.append(self._on_handovers(cuts))
-        self._highs.add_terms(Terms.join(*terms), np.full(self._groups, -np.inf), self.scale * level)
+            places, slopes = self._on_handovers(cuts)
+            columns, values = np.hstack([columns, places]), np.hstack([values, slopes])
+        group, entry = np.nonzero(values)
+        terms = Terms(group, columns[group, entry], values[group, entry], 0 * group)
+        self._highs.add_terms(terms, np.full(self._groups, -np.inf), self.scale * level)
         if point.extra is not None:
             level = level - cuts.prices @ point.extra.ravel()
-        bonus = np.tile(point.bonus, (self._groups, 1))
+        bonus = point.bonus[None].repeat(self._groups, axis=0)
         self._planes += _Planes(level, cuts.slope, cuts.prices, bonus, np.zeros(self._groups))
 
-    def _on_handovers(self, cuts: Cuts) -> Terms:
+    def _on_handovers(self, cuts: Cuts) -> tuple[Indices, Floats]:
         columns, slopes = self._handovers.columns[cuts.scenario], -self.scale * cuts.handover
-        if len(columns) == 1:
-            # A record of one year starts with its own end, so both slopes are of the same variable.
-            columns, place = np.unique(columns[0], return_inverse=True)
-            slopes = np.bincount(place, slopes[0]).astype(float)
-        return Terms.of(np.arange(self._groups)[:, None], columns, slopes)
+        if len(columns) > 1:
+            return columns, slopes
+        # A record of one year starts with its own end, so both slopes are of the same variable.
+        distinct, place = np.unique(columns[0], return_inverse=True)
+        return distinct[None], np.bincount(place, slopes[0]).astype(float)[None]
 
     def set_extra_flow(self, extra: Floats | None) -> None:
         """The cuts hold with more water too, once raised by its price."""

@@ -90,7 +90,7 @@ class _Part:
         slope, prices, production = self.solver.slopes(weights, starts)
         slope[:, threshold] += on_threshold[:, None]
         value = np.add.reduceat(weights * values, starts) + on_threshold * point.design[threshold].sum()
-        flow, handover = np.hsplit(prices, [self._programme.water_rows])
+        flow, handover = prices[:, : self._programme.water_rows], prices[:, self._programme.water_rows :]
         return Cuts(value, slope, flow, handover, basin.years.scenario[starts], production)
 
     def operations(self, policy: Policy) -> Iterator[tuple[Basin, Operations]]:

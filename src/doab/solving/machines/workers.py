@@ -8,6 +8,8 @@ from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any, Protocol, TypeVar
 
+import numpy as np
+
 from doab.model.basin import Basin
 from doab.solving.decomposition.shard import Shard, yearly_solver_name
 from doab.solving.machines.processes import in_processes
@@ -19,8 +21,9 @@ _LEAST_YEARS = {"merit order": 15_000, "HiGHS": 100}
 _LEAST_LARGE_YEARS = 6
 
 
-_GROUPS = {"merit order": 32, "HiGHS": 64}
+_GROUPS = {"merit order": 32, "HiGHS": 256}
 """Cuts a round. More of them mean fewer rounds, but a slower master."""
+_LONG_DESIGN = 50
 _WORTH_PROCESSES = 4.0
 """Seconds of work left, from which starting processes saves time."""
 
@@ -56,8 +59,9 @@ def _least_years(basin: Basin) -> int:
 
 def dealt(basin: Basin, count: int) -> list[tuple[Basin, int]]:
     """Deal the years like cards, so that each shard has dry and wet ones. Each comes with its number of cuts."""
-    name = yearly_solver_name(basin)
-    in_all = _GROUPS[name] * (1 if name == "merit order" or suits_pool(basin) else 2)
+    # A cut is about as long as the design, so a long design is given half as many.
+    is_long = len(basin.districts.names) + np.isnan(basin.crops.share).sum() > _LONG_DESIGN
+    in_all = _GROUPS[yearly_solver_name(basin)] // (2 if is_long else 1)
     groups = 1 if len(basin.mean_demands) else -(-in_all // count)
     return [(basin.with_years(slice(first, None, count)) if count > 1 else basin, groups) for first in range(count)]
 

@@ -126,7 +126,7 @@ class MeritOrder:
         for order, need, served, price, flow in zip(
             self._rivers, needs, self._served, self._prices, water, strict=True
         ):
-            earned = np.concatenate([[0.0], (np.diff(need) * order.worth[:-1]).cumsum()])
+            earned = np.concatenate([[0.0], ((need[1:] - need[:-1]) * order.worth[:-1]).cumsum()])
             value += earned[served] + price * (flow - need[served])
         return value
 
