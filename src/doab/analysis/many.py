@@ -11,9 +11,11 @@ from doab.solving.optimise import Method
 from doab.study.study import Study
 
 
-def solo(method: Method = "auto", *, time_limit: float = math.inf, exact_targets: bool = True) -> Effort:
+def solo(
+    method: Method = "auto", *, time_limit: float = math.inf, exact_targets: bool = True, gap: float = 0.0
+) -> Effort:
     """The effort of one solve among many: one core, and no marginal values."""
-    return Effort(Threads(1), Clock(time_limit), method, marginals=False, exact_targets=exact_targets)
+    return Effort(Threads(1), Clock(time_limit, gap=gap), method, marginals=False, exact_targets=exact_targets)
 
 
 def solve_many(

@@ -37,7 +37,9 @@ def sweep_study(
     points = [dict(zip(values, map(_plain, point), strict=True)) for point in itertools.product(*values.values())]
     _refuse_if_all_invalid(study, points)
     columns = _columns(study)
-    work = partial(_solved_at, columns=columns, method=effort.method, time_limit=time_limit or math.inf)
+    work = partial(
+        _solved_at, columns=columns, method=effort.method, time_limit=time_limit or math.inf, gap=effort.clock.gap
+    )
     results = solve_many(work, study, points, effort, "sweeping")
     rows = [
         result or _no_plan(point, columns, "limit", "The sweep was stopped first.")
@@ -77,9 +79,11 @@ def _columns(study: Study) -> list[Swept]:
     return list(columns.values())
 
 
-def _solved_at(study: Study, point: dict[str, Any], columns: list[Swept], method: Method, time_limit: float) -> Point:
+def _solved_at(
+    study: Study, point: dict[str, Any], columns: list[Swept], method: Method, time_limit: float, gap: float
+) -> Point:
     try:
-        plan = solve_study(study.vary(point), solo(method, time_limit=time_limit)).record
+        plan = solve_study(study.vary(point), solo(method, time_limit=time_limit, gap=gap)).record
     except DoabError as error:
         return _no_plan(point, columns, _STATUS.get(type(error), "failed"), " ".join(str(error).splitlines()))
     rows = {(row.table, row.name): row for kind in (*USER_ROWS, *WORKS_ROWS) for row in getattr(plan, kind.table)}

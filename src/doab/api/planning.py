@@ -11,7 +11,7 @@ from doab.analysis.evaluate import evaluate_design
 from doab.analysis.export import export_study
 from doab.analysis.sweep import sweep_study
 from doab.analysis.validate import validate_study
-from doab.api.arguments import checked
+from doab.api.arguments import checked, gap_share
 from doab.api.plan import Plan
 from doab.api.results import Assessment, Sweep, Validation
 from doab.errors import Fault, InputError
@@ -35,17 +35,19 @@ def solve(
     workers: int | None = None,
     scheduler: Any = None,
     progress: Watcher | None = None,
+    gap: float | str | None = None,
 ) -> Plan:
     """The best plan for a study, audited, with a proven gap.
 
     `method` is "direct" (the whole programme at once), "decompose" (a year at a time) or "auto". At
     `time_limit` seconds, or at Ctrl-C, the best plan so far is returned with the status "limit". `workers`
     is the number of cores to use, by default all. `scheduler` is a Dask client or a scheduler's address.
-    `progress` is called as the search goes on.
+    `progress` is called as the search goes on. With a `gap`, such as 0.01 or "1%", the search ends once the plan is
+    proven to be that near the optimum, and its status is "optimal".
 
     Raises InfeasibleError or UnboundedError, which say why, or LimitError if no plan was found in time.
     """
-    with _effort(study, method, time_limit, workers, scheduler, progress) as effort:
+    with _effort(study, method, time_limit, workers, scheduler, progress, gap) as effort:
         solution = solve_study(study, effort)
     return Plan(solution.record, origin_of(study).files, solution)
 
@@ -59,13 +61,14 @@ def evaluate(
     workers: int | None = None,
     scheduler: Any = None,
     progress: Watcher | None = None,
+    gap: float | str | None = None,
 ) -> Plan:
     """Operate a fixed design on the study's flows. Demands and targets that it misses are reported.
 
     `design` is a Plan, a plan.json or its folder, or a table of areas and capacities: a file, a data frame
     or a list of dicts. The other arguments are those of `solve`.
     """
-    with _effort(study, method, time_limit, workers, scheduler, progress) as effort:
+    with _effort(study, method, time_limit, workers, scheduler, progress, gap) as effort:
         fixed = read_design(design.to_dict() if isinstance(design, Plan) else design, study)
         solution = evaluate_design(study, fixed, effort)
     return Plan(solution.record, [*origin_of(study).files, *fixed.files], solution)
@@ -79,9 +82,10 @@ def assess(
     workers: int | None = None,
     scheduler: Any = None,
     progress: Watcher | None = None,
+    gap: float | str | None = None,
 ) -> Assessment:
     """Compare the plan with perfect foresight, with designs for one year, and with each canal left out."""
-    with _effort(study, method, time_limit, workers, scheduler, progress) as effort:
+    with _effort(study, method, time_limit, workers, scheduler, progress, gap) as effort:
         return Assessment(assess_study(study, effort), origin_of(study).files)
 
 
@@ -95,9 +99,10 @@ def validate(
     workers: int | None = None,
     scheduler: Any = None,
     progress: Watcher | None = None,
+    gap: float | str | None = None,
 ) -> Validation:
     """Test the plan on `folds` runs of held-out years, and find bootstrap intervals at the confidence `level`."""
-    with _effort(study, "auto", None, workers, scheduler, progress) as effort:
+    with _effort(study, "auto", None, workers, scheduler, progress, gap) as effort:
         return Validation(validate_study(study, effort, folds, resamples, level, seed), origin_of(study).files)
 
 
@@ -110,12 +115,13 @@ def sweep(
     workers: int | None = None,
     scheduler: Any = None,
     progress: Watcher | None = None,
+    gap: float | str | None = None,
 ) -> Sweep:
     """Solve at every combination of the values in `vary`, whose keys are those of `Study.vary`.
 
     A point with no plan is a row that says why. `time_limit` is for each point.
     """
-    with _effort(study, method, time_limit, workers, scheduler, progress) as effort:
+    with _effort(study, method, time_limit, workers, scheduler, progress, gap) as effort:
         effort.clock.limit = float("inf")
         return Sweep(sweep_study(study, vary, effort, time_limit), origin_of(study).files)
 
@@ -127,7 +133,13 @@ def export(study: Study, path: StrPath) -> None:
 
 @contextmanager
 def _effort(
-    study: Study, method: Method, time_limit: float | None, count: int | None, scheduler: Any, progress: Watcher | None
+    study: Study,
+    method: Method,
+    time_limit: float | None,
+    count: int | None,
+    scheduler: Any,
+    progress: Watcher | None,
+    gap: float | str | None = None,
 ) -> Iterator[Effort]:
     checked(study)
     faults = []
@@ -139,7 +151,7 @@ def _effort(
         faults.append(Fault("workers", f"{count} is not a number of workers.", "Give 1 or more."))
     if faults:
         raise InputError(faults)
-    clock = Clock(time_limit, progress)
+    clock = Clock(time_limit, progress, gap_share(gap))
     workers: Workers = Threads(count) if scheduler is None else Cluster(scheduler, count, clock.is_up)
     try:
         with clock.catching_interrupt(), one_thread_each(), releasing_highs():

@@ -31,6 +31,9 @@ Method = Annotated[MethodName, typer.Option(help="The whole programme at once, o
 TimeLimit = Annotated[
     float | None, typer.Option(metavar="SECONDS", help="Stop the search then, with the best plan so far.")
 ]
+Gap = Annotated[
+    str | None, typer.Option(metavar="SHARE", help="Stop once the plan is proven this near the optimum: 1% or 0.01.")
+]
 Workers = Annotated[int | None, typer.Option(metavar="N", help="Cores to use, or shards on a cluster. Default: all.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Solve on this Dask cluster.")]
 Flows = Annotated[Path | None, typer.Option(metavar="FILE", help="Use these flows in place of the study's.")]
@@ -79,7 +82,10 @@ def progress_line() -> Iterator[Callable[["Progress"], None] | None]:
             return
         parts = [progress.stage.capitalize()]
         parts += [f"round {progress.round}"] if progress.round else []
-        parts += [f"gap {progress.gap:.1e}"] if progress.gap is not None else []
+        parts += [f"plan {progress.objective:,.0f}"] if progress.objective is not None else []
+        parts += [f"bound {progress.bound:,.0f}"] if progress.bound is not None else []
+        if progress.gap is not None:
+            parts.append(f"gap {progress.gap:.2%}" if 1e-4 <= progress.gap < 10 else f"gap {progress.gap:.1e}")
         left = "" if progress.seconds_left is None else f", about {progress.seconds_left:.0f} s left"
         parts.append(f"{progress.seconds:.0f} s{left}")
         line = " | ".join(parts)

@@ -10,6 +10,7 @@ import doab
 from doab.cli.console import (
     Flows,
     FlowScale,
+    Gap,
     Json,
     Method,
     MethodName,
@@ -36,6 +37,7 @@ def solve(
     out: Out = None,
     method: Method = MethodName.AUTO,
     time_limit: TimeLimit = None,
+    gap: Gap = None,
     flows: Flows = None,
     flow_scale: FlowScale = 1.0,
     workers: Workers = None,
@@ -46,7 +48,13 @@ def solve(
     with progress_line() as progress:
         loaded = doab.load(study, flows=flows, flow_scale=flow_scale)
         plan = doab.solve(
-            loaded, method.value, time_limit=time_limit, workers=workers, scheduler=scheduler, progress=progress
+            loaded,
+            method.value,
+            time_limit=time_limit,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+            gap=gap,
         )
     show(plan, json, out, parquet=parquet)
 
@@ -58,6 +66,7 @@ def evaluate(
     out: Out = None,
     method: Method = MethodName.AUTO,
     time_limit: TimeLimit = None,
+    gap: Gap = None,
     flows: Flows = None,
     flow_scale: FlowScale = 1.0,
     workers: Workers = None,
@@ -68,7 +77,14 @@ def evaluate(
     with progress_line() as progress:
         loaded = doab.load(study, flows=flows, flow_scale=flow_scale)
         plan = doab.evaluate(
-            loaded, design, method.value, time_limit=time_limit, workers=workers, scheduler=scheduler, progress=progress
+            loaded,
+            design,
+            method.value,
+            time_limit=time_limit,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+            gap=gap,
         )
     replaced = [f"This evaluation has replaced the solved plan in {out}."] if _holds_solved_plan(out) else []
     show(plan, json, out, written=replaced, parquet=parquet)
@@ -89,6 +105,7 @@ def assess(
     out: Out = None,
     method: Method = MethodName.AUTO,
     time_limit: TimeLimit = None,
+    gap: Gap = None,
     flows: Flows = None,
     flow_scale: FlowScale = 1.0,
     workers: Workers = None,
@@ -98,7 +115,13 @@ def assess(
     with progress_line() as progress:
         loaded = doab.load(study, flows=flows, flow_scale=flow_scale)
         result = doab.assess(
-            loaded, method.value, time_limit=time_limit, workers=workers, scheduler=scheduler, progress=progress
+            loaded,
+            method.value,
+            time_limit=time_limit,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+            gap=gap,
         )
     show(result, json, out)
 
@@ -109,6 +132,7 @@ def validate(
     resamples: Annotated[int, typer.Option(metavar="N", help="Resampled records for the intervals.")] = 200,
     level: Annotated[float, typer.Option(metavar="SHARE", help="The confidence of the intervals.")] = 0.9,
     seed: Seed = 0,
+    gap: Gap = None,
     json: Json = False,
     out: Out = None,
     flows: Flows = None,
@@ -128,6 +152,7 @@ def validate(
             workers=workers,
             scheduler=scheduler,
             progress=progress,
+            gap=gap,
         )
     show(result, json, out)
 
@@ -149,6 +174,7 @@ def sweep(
     out: Out = None,
     method: Method = MethodName.AUTO,
     time_limit: TimeLimit = None,
+    gap: Gap = None,
     flows: Flows = None,
     flow_scale: FlowScale = 1.0,
     workers: Workers = None,
@@ -161,7 +187,14 @@ def sweep(
     with progress_line() as progress:
         loaded = doab.load(study, flows=flows, flow_scale=flow_scale)
         result = doab.sweep(
-            loaded, values, method.value, time_limit=time_limit, workers=workers, scheduler=scheduler, progress=progress
+            loaded,
+            values,
+            method.value,
+            time_limit=time_limit,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+            gap=gap,
         )
     show(result, json, out)
 

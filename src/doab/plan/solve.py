@@ -62,7 +62,7 @@ def solve_study(study: Study, effort: Effort) -> Solution:
         met = optimum_of(basin, effort)
     except UnmetError:
         units = {crop.name: crop.unit for crop in study.crops if crop.unit}
-        raise unmet_demands(basin, effort.workers, effort.clock, units) from None
+        raise unmet_demands(basin, effort.workers, effort.clock.for_a_step(), units) from None
     return solution_of(study, basin, met, effort)
 
 
@@ -92,6 +92,7 @@ def solution_of(study: Study, basin: Basin, met: Met, effort: Effort) -> Solutio
     audit_totals(asked, asked.mean_demands.quantity + excess, 1 - sums.mean("target_fails"), objective / money, claimed)
 
     gap = relative_gap(objective / money, met.bound)
+    is_proven = gap <= max(OPTIMAL_GAP, effort.clock.gap)
     priced = effort.marginals and solved.optimum.finished
     pricing = Clock() if len(basin.years) <= 2000 and not effort.clock.interrupted else effort.clock
     summary = Summary(study, plantings(study), basin, policy.design, sums)
@@ -102,13 +103,13 @@ def solution_of(study: Study, basin: Basin, met: Met, effort: Effort) -> Solutio
     income_parts = income_of(summary)
     record = PlanRecord(
         name=study.name,
-        status="optimal" if gap <= OPTIMAL_GAP else "limit",
+        status="optimal" if is_proven else "limit",
         method=solved.method,
         yearly_solver=yearly_solver_name(asked),
         rounds=solved.optimum.rounds,
         design_given=False,
         units=Labels(**study.units.model_dump()),
-        warnings=[*study.warnings, *_warnings(solved, met, gap, effort.method)],
+        warnings=[*study.warnings, *_warnings(solved, met, gap, effort)],
         scenarios=len(study.flows),
         expected_income=spread.mean,
         objective=objective,
@@ -132,11 +133,11 @@ def solution_of(study: Study, basin: Basin, met: Met, effort: Effort) -> Solutio
     return Solution(tidy(record), study, asked, policy, income)
 
 
-def _warnings(solved: Solved, met: Met, gap: float, method: Method) -> list[str]:
+def _warnings(solved: Solved, met: Met, gap: float, effort: Effort) -> list[str]:
     warnings = []
-    if method == "direct" and solved.method != method and not met.binds:
+    if effort.method == "direct" and solved.method != "direct" and not met.binds:
         warnings.append("The direct method was stopped with no plan, so this one is from a short decomposition.")
-    if gap > OPTIMAL_GAP:
+    if gap > max(OPTIMAL_GAP, effort.clock.gap):
         within = f"is proven to be within {100 * gap:.3g}% of the optimum" if gap < np.inf else "has no bound yet"
         why = (
             "The years that may fail are too many to choose exactly"
@@ -144,6 +145,8 @@ def _warnings(solved: Solved, met: Met, gap: float, method: Method) -> list[str]
             else "The search stopped at a limit"
         )
         warnings.append(f"{why}. This plan is feasible, and {within}.")
+    elif effort.marginals and gap > OPTIMAL_GAP and not solved.optimum.finished:
+        warnings.append("The search ended at the gap that was asked for, so the plan has no water or area values.")
     binding = [
         name
         for name, bonus in zip(solved.shards.basin.mean_demands.names, solved.policy.bonuses.T, strict=True)

@@ -47,11 +47,14 @@ def best_choice(
     `solve(limits, start, to_beat)` gives a choice's value and its bound, and may stop once it cannot beat the value.
     """
     tried: list[Flags] = []
+    goal = max(SAME, clock.gap)
     best, value, tried_bound, untried_bound = None, -np.inf, -np.inf, np.inf
     while not clock.is_up():
-        clock.report("choosing what to build", len(tried), relative_gap(value, max(untried_bound, value)), SAME)
+        clock.report("choosing what to build", len(tried), relative_gap(value, max(untried_bound, value)), goal)
         highs = chooser()
         _strike_off(highs, design, tried)
+        if clock.gap:
+            highs.set(mip_rel_gap=clock.gap / 2)
         highs.watch(clock.is_up, lambda *_: None)
         outcome = highs.run()
         if outcome is Outcome.STOPPED:
@@ -59,7 +62,7 @@ def best_choice(
         if outcome is Outcome.FAILED:
             raise SolverError("The choice of what to build failed. Lower any max_area or max_capacity that is huge.")
         untried_bound = min(untried_bound, highs.mip_bound / scale) if outcome is Outcome.OPTIMAL else -np.inf
-        if untried_bound == -np.inf or relative_gap(value, untried_bound) <= SAME:
+        if untried_bound == -np.inf or relative_gap(value, untried_bound) <= goal:
             return Choice(best, max(tried_bound, untried_bound), True)
         proposal = highs.values()
         tried.append(proposal[design.built] > 0.5)
@@ -68,7 +71,7 @@ def best_choice(
         tried_bound = max(tried_bound, min(bound, untried_bound))
         if found > value:
             best, value = limits, found
-        if relative_gap(value, untried_bound) <= SAME:
+        if relative_gap(value, untried_bound) <= goal:
             return Choice(best, max(tried_bound, untried_bound), True)
     return Choice(best, max(tried_bound, untried_bound), False)
 

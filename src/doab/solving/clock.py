@@ -12,17 +12,28 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Progress:
-    """How far a solve has come. `gap` and `seconds_left`, which is an estimate, are None until known."""
+    """How far a solve has come. `gap` and `seconds_left`, which is an estimate, are None until known.
+
+    While the years that may fail are chosen, `objective` is that of the best plan so far, in money a year, and no
+    plan can beat `bound`.
+    """
 
     stage: str
     round: int
     gap: float | None
     seconds: float
     seconds_left: float | None
+    objective: float | None = None
+    bound: float | None = None
 
 
 class Clock:
-    def __init__(self, time_limit: float | None = None, progress: Callable[[Progress], None] | None = None) -> None:
+    """A search ends at `limit` seconds, at Ctrl-C, or once its plan is proven to be within `gap` of the optimum."""
+
+    def __init__(
+        self, time_limit: float | None = None, progress: Callable[[Progress], None] | None = None, gap: float = 0.0
+    ) -> None:
+        self.gap = gap
         self._start = time.monotonic()
         self._progress = progress
         self._first: tuple[str, float, float] | None = None
@@ -45,6 +56,16 @@ class Clock:
         clock.limit = self.seconds + seconds
         return clock
 
+    def for_a_step(self, *, sooner: float = 0.0) -> "Clock":
+        """The same clock for a step of a larger search: it allows no gap, reports nothing, and may end `sooner`."""
+        clock = copy.copy(self)
+        clock.gap, clock._progress, clock.limit = 0.0, None, self.limit - sooner
+        return clock
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self.interrupted else max(self.limit - self.seconds, 0.0)
+
     def is_up(self) -> bool:
         return self.interrupted or self.seconds >= self.limit
 
@@ -65,6 +86,15 @@ class Clock:
                 left = min(left, (now - self._first[1]) / (count - 1) * max(20 - count, count))
         left = max(min(left, self.limit - now), 0)
         self._progress(Progress(stage, count, gap if gap < math.inf else None, now, left if left < math.inf else None))
+
+    def report_plan(self, stage: str, objective: float, bound: float) -> None:
+        """Both are in money a year. The gap closes by fits and starts, so the time left is not guessed."""
+        if self._progress is not None:
+            gap, objective_, bound_ = (
+                figure if math.isfinite(figure) else None
+                for figure in (relative_gap(objective, bound), objective, bound)
+            )
+            self._progress(Progress(stage, 0, gap, self.seconds, None, objective_, bound_))
 
     @contextmanager
     def catching_interrupt(self) -> Iterator[None]:

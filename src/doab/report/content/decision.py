@@ -18,7 +18,9 @@ def proof(plan: PlanRecord) -> str:
     gap = plan.gap
     how = "the whole programme" if plan.method == "direct" else f"decomposition in {counted(plan.rounds, 'round')}"
     how += ", after a search of the years that may fail" if plan.cost_of_targets else ""
-    if plan.status == "optimal":
+    if plan.status == "optimal" and _is_near(plan):
+        state = f"Proven to be within {100 * (gap or 0):.3g}% of the optimum, which is as near as was asked"
+    elif plan.status == "optimal":
         what = "Best operation of the given design" if plan.design_given else "Proven optimal"
         state = f"{what}, to a gap of {gap:.0e}" if gap else f"{what}, with no gap"
     else:
@@ -105,13 +107,18 @@ def irrigated_share(plan: PlanRecord) -> float | None:
     return sum(row.area * (row.mean_irrigated_share or 0) for row in plan.crops) / area if area else None
 
 
+def _is_near(plan: PlanRecord) -> bool:
+    """Whether the gap is more than rounding."""
+    return (plan.gap or 0.0) > 1e-6
+
+
 def _targets(plan: PlanRecord, units: Labels) -> str:
     if not plan.targets:
         return ""
     if missed := sum(not row.met for row in plan.targets):
         return f"The design misses {missed} of {counted(len(plan.targets), 'reliability target')}."
     cost = plan.cost_of_targets
-    at_most = "" if plan.status == "optimal" else "at most "
+    at_most = "" if plan.status == "optimal" and not _is_near(plan) else "at most "
     return "The reliability targets are met, " + (
         f"at a cost of {at_most}{money(cost, units)} a year." if cost else "at no cost."
     )

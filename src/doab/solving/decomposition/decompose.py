@@ -10,7 +10,7 @@ from doab.model.basin import Basin
 from doab.model.design import Design
 from doab.model.variations import sampled
 from doab.solving.choices import SAME, Limits, best_choice
-from doab.solving.clock import Clock
+from doab.solving.clock import Clock, relative_gap
 from doab.solving.decomposition.demand_search import DemandSearch
 from doab.solving.decomposition.search import EXACT, Search
 from doab.solving.decomposition.shard import yearly_solver_name
@@ -30,7 +30,9 @@ def decompose(shards: Shards, clock: Clock, start: Floats | None = None) -> Opti
     goal = EXACT if len(basin.years) < MANY_YEARS else CLOSE
     if Design(basin).has_choices:
         return _with_fixed_costs(search, basin, goal, clock)
-    return _outcome(search, basin, _converge(search, basin, goal))
+    optimum = _outcome(search, basin, _converge(search, basin, max(goal, clock.gap)))
+    # A search that ends at the gap that was asked for is short of the optimum, where water and land are priced.
+    return replace(optimum, finished=False) if clock.gap >= relative_gap(search.value, search.bound) > SAME else optimum
 
 
 def _converge(search: Search, basin: Basin, goal: float, to_beat: float = -np.inf) -> bool:
