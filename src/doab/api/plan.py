@@ -1,31 +1,34 @@
 """The plan."""
 
 import copy
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from doab.analysis.figures import figures_of
+from doab.api.frames import frame_of
 from doab.api.results import Result
+from doab.api.writing import operations_frame
 from doab.errors import input_error
 from doab.files import StrPath, new_file
 from doab.plan.inputs import inputs_of
-from doab.plan.operations import operation_columns
+from doab.plan.operations import column_counts, operation_columns
+from doab.plan.records.fields import tidy
 from doab.plan.records.plan import PlanRecord
 from doab.plan.solve import Solution
 from doab.plan.stored import REWRITE, checked_plan, plan_file, read_plan
+from doab.plan.summary.water import balance_rows
+from doab.report.content.decision import decision
 from doab.report.content.document import View
 from doab.report.content.plan_charts import plan_charts
 from doab.report.content.plan_document import plan_document, plan_sections
-from doab.report.content.plan_sheets import operations_sheet
-from doab.report.formats.csv_files import Columns, write_chunks
+from doab.report.content.plan_sheets import LATER_SHEETS, plan_sheets
+from doab.report.content.sheet import Sheet
+from doab.report.formats.csv_files import OPERATIONS
 
 if TYPE_CHECKING:
     import pandas as pd
-
-CSV_CELLS, WORKBOOK_CELLS = 5_000_000, 100_000
-"""More operations than the first are written as Parquet; no more than the second also go in the workbook."""
 
 
 class Plan(Result[PlanRecord]):
@@ -34,8 +37,9 @@ class Plan(Result[PlanRecord]):
     _VIEW = View(plan_document, plan_charts, plan_sections)
     _PAGE = "report.html"
 
-    def __init__(self, record: PlanRecord, inputs: Sequence[str] = (), solution: Solution | None = None) -> None:
-        super().__init__(record, inputs)
+    def __init__(self, record: PlanRecord, solution: Solution | None = None, more_inputs: Sequence[str] = ()) -> None:
+        super().__init__(record, solution.study if solution else None, more_inputs)
+        self._flows_note = record.flows_note
         self._solution = solution
         self._stored: dict[str, Any] | None = None
 
@@ -75,6 +79,18 @@ class Plan(Result[PlanRecord]):
         return self._frame("canals")
 
     @property
+    def towns(self) -> "pd.DataFrame":
+        return self._frame("towns")
+
+    @property
+    def wells(self) -> "pd.DataFrame":
+        return self._frame("wells")
+
+    @property
+    def reservoirs(self) -> "pd.DataFrame":
+        return self._frame("reservoirs")
+
+    @property
     def rivers(self) -> "pd.DataFrame":
         return self._frame("rivers")
 
@@ -82,6 +98,21 @@ class Plan(Result[PlanRecord]):
     def water(self) -> "pd.DataFrame":
         """For each river and period: its flow, what is taken, how often it runs short and what it is worth."""
         return self._frame("water")
+
+    @property
+    def balance(self) -> "pd.DataFrame":
+        """For each reach and period: what comes in and goes out, in the mean year and the driest."""
+        return self._frame("balance")
+
+    @property
+    def supply(self) -> "pd.DataFrame":
+        """Where each user's water comes from, and what it lacks, by class of year."""
+        return self._frame("supply")
+
+    @property
+    def storage(self) -> "pd.DataFrame":
+        """Each reservoir's mean storage at the end of each period, by class of year."""
+        return self._frame("storage")
 
     @property
     def demands(self) -> "pd.DataFrame":
@@ -92,13 +123,42 @@ class Plan(Result[PlanRecord]):
         return self._frame("targets")
 
     @property
+    def summary(self) -> "pd.DataFrame":
+        return self._frame("summary")
+
+    @property
+    def income(self) -> "pd.DataFrame":
+        """The parts of the expected income."""
+        return self._frame("income")
+
+    @property
+    def risk(self) -> "pd.DataFrame":
+        """The income from year to year."""
+        return self._frame("risk")
+
+    @property
+    def finance(self) -> "pd.DataFrame":
+        """The net present value, the ratio and what they are made from. Empty if the study has no `finance`."""
+        return self._frame("finance")
+
+    @property
+    def appraisal(self) -> "pd.DataFrame":
+        """Benefits and costs by district and by works."""
+        return self._frame("appraisal")
+
+    @property
+    def year_classes(self) -> "pd.DataFrame":
+        """The classes of year, from very dry to wet."""
+        return self._frame("year_classes")
+
+    @property
     def rule(self) -> "pd.DataFrame":
-        """The share of each crop to irrigate, by class of year."""
+        """The mean share of each crop that is irrigated, by class of year."""
         return self._frame("rule")
 
     @property
     def transfers(self) -> "pd.DataFrame":
-        """What to send in each canal and period, by class of year."""
+        """The mean sent in each canal and period, by class of year."""
         return self._frame("transfers")
 
     @property
@@ -107,43 +167,57 @@ class Plan(Result[PlanRecord]):
         return self._frame("design")
 
     def operations(self) -> "pd.DataFrame":
-        """A row for each scenario: its flows, irrigated fractions, transfers and income. Worked out on each call."""
-        import pandas as pd
-
+        """A row for each scenario: its income, what is irrigated, and where the water goes. Worked out on each call."""
         if self._solution is None:
             remedy = "Read the operations file beside it, or use doab.evaluate(study, plan)."
             raise input_error("plan", "A stored plan does not hold its scenarios.", remedy)
-        return pd.concat(map(pd.DataFrame, operation_columns(self._solution)), ignore_index=True)
+        return operations_frame(self._record.units, operation_columns(self._solution))
+
+    def to_dict(self) -> dict[str, Any]:
+        """All of it as plain data: what `--json` prints."""
+        return self._plain(self._solution.record if self._solution else self._record)
 
     def write(self, folder: StrPath, *, parquet: bool = False) -> None:
         """Write plan.json, CSV tables, plan.xlsx and report.html: all of them, or none.
 
         The operations are Parquet if `parquet`, or if they are very many.
         """
-        names = ("operations.csv", "operations.parquet")
-        with self._writing(folder, names if self._solution else ()) as (staging, sheets):
-            if self._solution:
-                cells = self.scenarios * (
-                    len(self._record.crops) + sum(map(len, self._record.rule[0].sent.values())) + 5
-                )
-                chunks: Iterable[Columns] = operation_columns(self._solution)
-                if cells <= WORKBOOK_CELLS:
-                    chunks = list(chunks)
-                    sheets.append(operations_sheet(self._record.units, chunks))
-                write_chunks(staging / names[parquet or cells > CSV_CELLS], chunks)
+        with self._writing(folder, OPERATIONS if self._solution else ()) as writing:
+            if solution := self._solution:
+                counts = column_counts(solution.study, solution.basin)
+                writing.add_operations(self._record.units, operation_columns(solution), self.scenarios, counts, parquet)
+
+    def __repr__(self) -> str:
+        return f"<Plan: {decision(self._record)[0]}>"
+
+    def _frame(self, name: str) -> "pd.DataFrame":
+        return frame_of(self._document.sheets[name] if name in LATER_SHEETS else self._first_sheets[name])
+
+    @cached_property
+    def _first_sheets(self) -> dict[str, Sheet]:
+        return plan_sheets(self._record)
 
     def _plain(self, record: PlanRecord) -> dict[str, Any]:
         """A stored plan is given back as it was stored, with any keys that this version does not know."""
         return copy.deepcopy(self._stored) if self._stored else super()._plain(record)
 
+    def _described_record(self) -> PlanRecord:
+        return self._with_reasons
+
     def _whole_record(self) -> PlanRecord:
         return self._with_extras
+
+    @cached_property
+    def _with_reasons(self) -> PlanRecord:
+        if self._solution is None:
+            return self._record
+        return replace(self._solution.record, balance=tidy(balance_rows(self._solution.summary)))
 
     @cached_property
     def _with_extras(self) -> PlanRecord:
         if self._solution is None:
             return self._record
-        return replace(self._record, inputs=inputs_of(self._solution.study), figures=figures_of(self._solution))
+        return replace(self._with_reasons, inputs=inputs_of(self._solution.study), figures=figures_of(self._solution))
 
 
 def load_plan(path: StrPath) -> Plan:

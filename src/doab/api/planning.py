@@ -49,7 +49,7 @@ def solve(
     """
     with _effort(study, method, time_limit, workers, scheduler, progress, gap) as effort:
         solution = solve_study(study, effort)
-    return Plan(solution.record, origin_of(study).files, solution)
+    return Plan(solution.bare, solution)
 
 
 def evaluate(
@@ -71,7 +71,7 @@ def evaluate(
     with _effort(study, method, time_limit, workers, scheduler, progress, gap) as effort:
         fixed = read_design(design.to_dict() if isinstance(design, Plan) else design, study)
         solution = evaluate_design(study, fixed, effort)
-    return Plan(solution.record, [*origin_of(study).files, *fixed.files], solution)
+    return Plan(solution.bare, solution, fixed.files)
 
 
 def assess(
@@ -86,7 +86,7 @@ def assess(
 ) -> Assessment:
     """Compare the plan with perfect foresight, with designs for one year, and with each canal left out."""
     with _effort(study, method, time_limit, workers, scheduler, progress, gap) as effort:
-        return Assessment(assess_study(study, effort), origin_of(study).files)
+        return Assessment(assess_study(study, effort), study)
 
 
 def validate(
@@ -103,7 +103,7 @@ def validate(
 ) -> Validation:
     """Test the plan on `folds` runs of held-out years, and find bootstrap intervals at the confidence `level`."""
     with _effort(study, "auto", None, workers, scheduler, progress, gap) as effort:
-        return Validation(validate_study(study, effort, folds, resamples, level, seed), origin_of(study).files)
+        return Validation(validate_study(study, effort, folds, resamples, level, seed), study)
 
 
 def sweep(
@@ -123,7 +123,7 @@ def sweep(
     """
     with _effort(study, method, time_limit, workers, scheduler, progress, gap) as effort:
         effort.clock.limit = float("inf")
-        return Sweep(sweep_study(study, vary, effort, time_limit), origin_of(study).files)
+        return Sweep(sweep_study(study, vary, effort, time_limit), study)
 
 
 def export(study: Study, path: StrPath) -> None:

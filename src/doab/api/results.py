@@ -2,25 +2,28 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from doab.analysis.records import AssessmentRecord, SweepRecord, ValidationRecord
 from doab.api.frames import frame_of
+from doab.api.writing import Writing
 from doab.files import StrPath, new_files
 from doab.plan.records.fields import Outcome, as_plain
 from doab.plan.stored import as_json
 from doab.report.content.assessment import assessment_charts, assessment_document, assessment_sections
 from doab.report.content.chart import Chart
 from doab.report.content.document import Document, View
-from doab.report.content.sheet import Sheet
 from doab.report.content.sweep import sweep_charts, sweep_document, sweep_sections
 from doab.report.content.validation import validation_charts, validation_document, validation_sections
-from doab.report.formats.csv_files import write_sheet
+from doab.report.formats.csv_files import write_sheet, write_units
 from doab.report.formats.page import notebook_html, page_html
 from doab.report.formats.terminal import document_text
 from doab.report.formats.workbook import write_workbook
+from doab.study.sources import Origin
+from doab.study.study import Study, origin_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,8 +38,10 @@ class Result(Generic[Kept]):
     _VIEW: View[Kept]
     _PAGE: str | None = None
 
-    def __init__(self, record: Kept, inputs: Sequence[str] = ()) -> None:
-        self._record, self._inputs = record, inputs
+    def __init__(self, record: Kept, study: Study | None = None, more_inputs: Sequence[str] = ()) -> None:
+        """The study's files and `more_inputs` are never overwritten."""
+        origin = origin_of(study) if study else Origin()
+        self._record, self._inputs, self._flows_note = record, [*origin.files, *more_inputs], origin.flows_note
 
     @property
     def status(self) -> str:
@@ -78,32 +83,38 @@ class Result(Generic[Kept]):
 
     @cached_property
     def _document(self) -> Document:
-        return self._VIEW.describe(self._record)
+        return replace(self._VIEW.describe(self._described_record()), subtitle=self._flows_note)
+
+    def _described_record(self) -> Kept:
+        """The record with whatever only the summary needs."""
+        return self._record
 
     def _whole_record(self) -> Kept:
         """The record with whatever only files and charts need."""
-        return self._record
+        return self._described_record()
 
     def _plain(self, record: Kept) -> dict[str, Any]:
-        return dict(as_plain(record))
+        return dict(as_plain(record)) | ({"flows_note": self._flows_note} if self._flows_note else {})
 
     def _page(self) -> str:
         record = self._whole_record()
         return page_html(self._document, self._VIEW.lay_out(record, self._VIEW.draw(record)))
 
     @contextmanager
-    def _writing(self, folder: StrPath, stale: Sequence[str] = ()) -> Iterator[tuple[Path, list[Sheet]]]:
-        """The folder in the making, and a list to which more sheets for the workbook may be added."""
-        document, more = self._document, list[Sheet]()
+    def _writing(self, folder: StrPath, stale: Sequence[str] = ()) -> Iterator[Writing]:
+        """The folder in the making, to which more files may be added."""
+        document = self._document
         # The analyses name their tables apart, so that they can share a folder with the plan.
         prefix = "" if self._PAGE else f"{document.name}_"
         files = {name if name == document.name else prefix + name: sheet for name, sheet in document.sheets.items()}
         with new_files(folder, self._inputs, stale=stale) as staging:
-            yield staging, more
+            writing = Writing(staging, {f"{name}.csv": sheet.columns for name, sheet in files.items()})
+            yield writing
             (staging / f"{document.name}.json").write_text(as_json(self._plain(self._whole_record())), encoding="utf-8")
             for name, sheet in files.items():
                 write_sheet(staging / f"{name}.csv", sheet)
-            write_workbook(staging / f"{document.name}.xlsx", document, more)
+            write_units(staging / "units.csv", writing.columns, Path(folder) / "units.csv")
+            write_workbook(staging / f"{document.name}.xlsx", document, writing.sheets)
             (staging / (self._PAGE or f"{document.name}.html")).write_text(self._page(), encoding="utf-8")
 
     def _frame(self, name: str) -> "pd.DataFrame":

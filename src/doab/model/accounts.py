@@ -154,7 +154,13 @@ class Accounts:
 
     def mean_yields(self, weights: Floats) -> Floats:
         """[crop, column]: the yield of a unit of each crop's area, added up over the years by `weights[year]`."""
-        irrigated, rainfed = self.yields
+        return self._per_area(*self.yields, weights)
+
+    def mean_revenues(self, weights: Floats) -> Floats:
+        """The same for what it sells for."""
+        return self._per_area(*self.revenues, weights)
+
+    def _per_area(self, irrigated: Floats, rainfed: Floats, weights: Floats) -> Floats:
         if irrigated.shape[1] > 1:
             return np.asarray((irrigated * self.harvested + rainfed * (1 - self.fraction)) @ weights)
         share = self.fraction @ weights

@@ -26,6 +26,17 @@ def with_design(basin: Basin, areas: Floats, crop_areas: Floats, capacity: Float
     )
 
 
+def with_nothing_built(basin: Basin) -> Basin:
+    """Only the land and the works that exist, with no mean demands or targets, which those may be unable to meet."""
+    districts, works = basin.districts, basin.works
+    most, nothing = np.minimum(districts.max_area, districts.existing_area), np.zeros(len(works.names))
+    return replace(
+        without_requirements(basin),
+        districts=replace(districts, min_area=np.minimum(districts.min_area, most), max_area=most),
+        works=replace(works, min_added=nothing, max_added=nothing),
+    )
+
+
 def with_promises(basin: Basin, promised: Flags, penalty: float) -> Basin:
     """Leaving a target's crops short costs `penalty` a unit of area in the years `promised[year, target]`."""
     kind, first = basin.years.kind, np.zeros(0, dtype=np.intp)

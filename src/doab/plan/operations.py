@@ -1,23 +1,27 @@
 """Each scenario's operations. They are worked out when asked for, a run of scenarios at a time."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from doab.arrays import Indices
+from doab.arrays import Floats, Indices
 from doab.model.accounts import Accounts
 from doab.model.basin import Basin
 from doab.model.design import Design, crop_name
 from doab.model.operations import Operations
+from doab.plan.reaches import Moved, Reaches
 from doab.plan.solve import Solution
 from doab.solving.decomposition.shard import Shard
 from doab.solving.exchange import Policy
 from doab.solving.highs import releasing_highs
-from doab.study.study import plantings
+from doab.study.study import Study, plantings, users
 
+Columns = dict[str, NDArray[Any]]
 _CHUNK_VALUES = 2**21
+_LIKE_A_DATE = re.compile(r"\d{1,4}[-/]\d{1,2}")
 
 
 @releasing_highs()
@@ -30,29 +34,84 @@ def operations_of(basin: Basin, policy: Policy) -> tuple[Indices, Accounts]:
     return in_order.years.scenario, Accounts(in_order, Design(basin), policy.design, joined)
 
 
-def operation_columns(solution: Solution) -> Iterator[dict[str, NDArray[Any]]]:
-    """The table of operations, in the study's order: flows, irrigated fractions, transfers and income."""
-    study, basin, scales = solution.study, solution.basin, solution.basin.scales
-    places = {crop_name(basin, crop): crop for crop in range(len(basin.crops.names))}
-    grown, year_of = plantings(study), np.argsort(basin.years.scenario)
-    size = max(_CHUNK_VALUES // (len(places) + len(study.canals) * len(basin.periods)), 64)
+def operation_columns(solution: Solution) -> Iterator[Columns]:
+    """The table of operations, in the study's order."""
+    basin, year_of = solution.basin, np.argsort(solution.basin.years.scenario)
+    size = max(_CHUNK_VALUES // sum(column_counts(solution.study, basin)), 64)
     for start in range(0, len(year_of), size):
-        scenarios, accounts = operations_of(basin.with_years(np.sort(year_of[start : start + size])), solution.policy)
-        columns = {"scenario": study.flows.names[scenarios], "probability": study.flows.probability[scenarios]}
-        columns["income"] = accounts.income * scales.money
-        columns |= {
-            f"flow.{name}": flow
-            for name, flow in zip(study.flows.rivers, study.flows.natural[scenarios].sum(axis=2).T, strict=True)
-        }
-        for planting in grown:
-            crop = places[planting.district, planting.crop]
-            fraction = np.where(accounts.full[crop], 1.0, accounts.fraction[crop].round(12))
-            columns[f"irrigated.{planting.district}.{planting.crop}"] = (
-                fraction if accounts.crop_area[crop] > 0 else fraction * np.nan
-            )
-        for canal in study.canals:
-            sent = accounts.sent[basin.works.place(canal.kind, canal.name)].round(13) * scales.volume
-            columns[f"sent.{canal.name}"] = sent.sum(axis=0)
+        _, accounts = operations_of(basin.with_years(np.sort(year_of[start : start + size])), solution.policy)
+        yield columns_of_years(solution.study, accounts)
+
+
+def column_counts(study: Study, basin: Basin) -> tuple[int, int]:
+    """About how many columns say what is irrigated, sent and earned; and how many more follow the water."""
+    followed = len(basin.users.names) + len(study.wells) + len(study.reservoirs) + 2 * len(study.rivers)
+    decided = len(basin.crops.names) + len(study.canals) * len(basin.periods) + 5
+    return decided, followed * len(study.calendar.period_names)
+
+
+def columns_of_years(study: Study, accounts: Accounts) -> Columns:
+    """A row for each year of the accounts, in their order."""
+    basin, scenarios = accounts.basin, accounts.basin.years.scenario
+    names, natural = study.flows.names[scenarios], study.flows.natural[scenarios]
+    columns = {"scenario": names, "probability": study.flows.probability[scenarios]}
+    columns["income"] = accounts.income * basin.scales.money
+    columns |= {f"flow.{name}": flow for name, flow in zip(study.flows.rivers, natural.sum(axis=2).T, strict=True)}
+    irrigated, withheld = _of_crops(study, accounts)
+    columns |= irrigated | _of_canals(study, accounts, back=False) | _of_canals(study, accounts, back=True) | withheld
+    for town in study.towns:
+        short = accounts.operations.short[basin.towns.names.index(town.name)].sum(axis=0)
+        columns[f"shortage.{town.name}"] = short.round(12) * basin.scales.volume + 0.0
+    columns |= _of_water(study, accounts, Reaches(study, basin, natural, Moved.of(accounts)))
+    if names.dtype.kind not in "iu" and _LIKE_A_DATE.fullmatch(str(study.flows.names[0])):
+        # Excel turns 1-2 into a date as it opens a CSV file, whatever the quotes.
+        columns["label"] = np.array([f"scenario {name}" for name in names.tolist()], dtype=object)
+    return columns
+
+
+def _of_crops(study: Study, accounts: Accounts) -> tuple[Columns, Columns]:
+    basin, irrigated, withheld = accounts.basin, {}, {}
+    places = {crop_name(basin, crop): crop for crop in range(len(basin.crops.names))}
+    for planting in plantings(study):
+        crop, name = places[planting.district, planting.crop], f"{planting.district}.{planting.crop}"
+        if_grown = 0.0 if accounts.crop_area[crop] > 0 else np.nan
+        fraction = accounts.fraction[crop]
+        irrigated[f"irrigated.{name}"] = np.where(accounts.full[crop], 1.0, fraction.round(12)) + if_grown
+        if crop in basin.crops.with_deficit:
+            share = np.where(accounts.full[crop], 0.0, (fraction - accounts.watered[crop]).round(12))
+            withheld[f"withheld.{name}"] = share + if_grown
+    return irrigated, withheld
+
+
+def _of_canals(study: Study, accounts: Accounts, *, back: bool) -> Columns:
+    basin, word, columns = accounts.basin, "sent_back" if back else "sent", {}
+    for canal in study.canals:
+        works = basin.works.place(canal.kind, canal.name)
+        for route in np.flatnonzero((basin.routes.works == works) & (basin.routes.back == back)):
+            sent = accounts.sent[route].round(13) * basin.scales.volume
+            columns[f"{word}.{canal.name}"] = sent.sum(axis=0)
             if len(study.calendar.period_names) > 1:
-                columns |= {f"sent.{canal.name}.{period}": its for period, its in zip(basin.periods, sent, strict=True)}
-        yield columns
+                columns |= _by_period(f"{word}.{canal.name}", basin.periods, sent)
+    return columns
+
+
+def _of_water(study: Study, accounts: Accounts, reaches: Reaches) -> Columns:
+    basin = accounts.basin
+    user_names, wells = basin.users.names, [basin.works.place(well.kind, well.name) for well in study.wells]
+    pumped, storage = reaches.volumes(accounts.sent[wells]), reaches.volumes(accounts.operations.storage[:, 1:])
+    rivers, place = [river.name for river in study.rivers], {name: index for index, name in enumerate(user_names)}
+    series = [
+        *((f"drawn.{user.name}", reaches.drawn[place[user.name]]) for user in users(study)),
+        *((f"pumped.{well.name}", its) for well, its in zip(study.wells, pumped, strict=True)),
+        *((f"storage.{its.name}", storage[basin.reservoirs.names.index(its.name)]) for its in study.reservoirs),
+        *((f"inflow.{name}", reaches.inflow[basin.rivers.names.index(name)]) for name in rivers),
+        *((f"outflow.{name}", reaches.outflow[basin.rivers.names.index(name)]) for name in rivers),
+    ]
+    columns: Columns = {}
+    for name, values in series:
+        columns |= _by_period(name, study.calendar.period_names, values)
+    return columns
+
+
+def _by_period(name: str, periods: tuple[str, ...], values: Floats) -> Columns:
+    return {f"{name}.{period}": its for period, its in zip(periods, values, strict=True)}

@@ -1,6 +1,7 @@
 """From a study to an audited plan."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,15 +10,14 @@ from doab.model.basin import Basin
 from doab.model.design import Design
 from doab.model.from_study import basin_of
 from doab.plan.audit import audit_carry_over, audit_design, audit_totals
+from doab.plan.baseline import shortage_with_nothing_built
 from doab.plan.finance import finance_of
 from doab.plan.records.fields import Labels, tidy
 from doab.plan.records.plan import PlanRecord
 from doab.plan.spread import USUAL_TAIL, Distribution
-from doab.plan.summary.arrays import Summary, income_of
-from doab.plan.summary.land import crop_rows, demand_rows, district_rows, target_rows, town_rows
-from doab.plan.summary.rule import YEAR_CLASSES, rule_rows
-from doab.plan.summary.water import river_rows
-from doab.plan.summary.works import canal_rows, reservoir_rows, well_rows
+from doab.plan.summary.arrays import Summary
+from doab.plan.summary.rule import YEAR_CLASSES
+from doab.plan.summary.tables import tables_of
 from doab.plan.tally import Tally, class_limits, tally
 from doab.solving.clock import Clock, relative_gap
 from doab.solving.decomposition.shard import yearly_solver_name
@@ -46,13 +46,25 @@ class Effort:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A plan's record, and what is needed to work out its operations again. `income` is by scenario."""
+    """A plan's record, and what is needed to work out its operations again. `income` is by scenario.
 
-    record: PlanRecord
+    `bare` is the record as the solve leaves it, which lacks its finance where there are towns.
+    """
+
+    bare: PlanRecord
     study: Study
     basin: Basin
     policy: Policy
     income: Floats
+    summary: Summary
+
+    @cached_property
+    def record(self) -> PlanRecord:
+        """With its finance. Towns count there by what the plan saves them, which takes a solve with nothing built."""
+        if self.study.towns and self.study.finance:
+            finance, appraisal = finance_of(self.summary, shortage_with_nothing_built(self.study))
+            self.bare.finance, self.bare.appraisal = tidy(finance), tidy(appraisal)
+        return self.bare
 
 
 def solve_study(study: Study, effort: Effort) -> Solution:
@@ -96,11 +108,10 @@ def solution_of(study: Study, basin: Basin, met: Met, effort: Effort) -> Solutio
     priced = effort.marginals and solved.optimum.finished
     pricing = Clock() if len(basin.years) <= 2000 and not effort.clock.interrupted else effort.clock
     summary = Summary(study, plantings(study), basin, policy.design, sums)
-    districts, canals = district_rows(summary, area_values(solved, pricing) if priced else None), canal_rows(summary)
-    wells, reservoirs = well_rows(summary), reservoir_rows(summary)
+    areas, water = (area_values(solved, pricing), water_values(solved, pricing)) if priced else (None, None)
+    finance, appraisal = (None, []) if study.towns else finance_of(summary)
     bonus = np.full(len(kept), np.nan)
     bonus[kept] = solved.optimum.bonus
-    income_parts = income_of(summary)
     record = PlanRecord(
         name=study.name,
         status="optimal" if is_proven else "limit",
@@ -115,22 +126,14 @@ def solution_of(study: Study, basin: Basin, met: Met, effort: Effort) -> Solutio
         objective=objective,
         bound=max(met.bound * money, objective),
         gap=gap if gap > 1e-14 else 0.0,
-        income=income_parts,
+        fixed_choices=Design(basin).has_choices,
         risk=spread.summary(study.risk.tail or USUAL_TAIL, study.risk.weight),
-        finance=finance_of(study, income_parts, districts, [*canals, *wells, *reservoirs]),
+        finance=finance,
+        appraisal=appraisal,
         cost_of_targets=max(met.free * money - objective, 0.0) * met.binds if study.targets else None,
-        districts=districts,
-        crops=crop_rows(summary),
-        canals=canals,
-        towns=town_rows(summary),
-        wells=wells,
-        reservoirs=reservoirs,
-        rivers=river_rows(summary, water_values(solved, pricing) if priced else None),
-        demands=demand_rows(summary, bonus),
-        targets=target_rows(summary),
-        rule=rule_rows(summary, limits),
+        **tables_of(summary, limits, areas, water, bonus),
     )
-    return Solution(tidy(record), study, asked, policy, income)
+    return Solution(tidy(record), study, asked, policy, income, summary)
 
 
 def _warnings(solved: Solved, met: Met, gap: float, effort: Effort) -> list[str]:

@@ -163,6 +163,8 @@ def _read_flows(
         checked.faults += error.faults
         return None, origin
     sources = (*origin.sources, *reading.sources)
+    if other is not None:
+        origin = replace(origin, other_flows=Path(other).name if isinstance(other, str | Path) else "another table")
     cumulative = settings.cumulative if "cumulative" in settings.model_fields_set else None
     return flows, replace(origin, sources=sources, left_out=tuple(reading.left_out), cumulative=cumulative)
 

@@ -49,3 +49,13 @@ class Origin:
     cumulative: bool | None = None
     """None where the study does not say, which is read as false."""
     flow_scale: float = 1.0
+    other_flows: str | None = None
+    """What was read in place of the study's own flows."""
+
+    @property
+    def flows_note(self) -> str | None:
+        """The line that stands under the title of every result whose flows are not those that the study names."""
+        scaled = f"multiplied by {self.flow_scale:g}" if self.flow_scale != 1 else ""
+        if self.other_flows:
+            return f"The flows are those of {self.other_flows}, not the study's own{scaled and f', and are {scaled}'}."
+        return f"All flows are {scaled}." if scaled else None

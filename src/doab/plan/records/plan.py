@@ -4,6 +4,7 @@ from typing import TypeVar
 
 from doab.plan.records.extras import Figures, Inputs
 from doab.plan.records.fields import Labels, Outcome, Record, Unit, figure
+from doab.plan.records.money import AppraisalRow
 from doab.plan.records.tables import (
     WORKS_ROWS,
     CanalRow,
@@ -19,6 +20,7 @@ from doab.plan.records.tables import (
     WorksRow,
     YearClass,
 )
+from doab.plan.records.water import ReachBalance
 from doab.version import __version__
 
 PLAN_FORMAT = 1
@@ -51,15 +53,37 @@ class Risk(Record):
 
 
 class Finance(Record):
-    """In the benefit-cost ratio, the benefit is the crops' net income less forgone income and the costs of surplus
-    and shortage. The cost is that of building, running and supplying the scheme.
+    """Money is valued at the day on which the scheme starts to run. The net present value is `benefits` less `costs`,
+    divided by `annuity_factor`, and the ratio is `benefits` ÷ `costs`. Towns count only by the change from their
+    shortage with nothing built.
     """
 
     rate: float = figure("As in the study.", "Discount rate", Unit.SHARE)
     years: int = figure("As in the study.", "Life", Unit.YEARS)
     investment: float = figure("What building costs, once.", "Investment", Unit.MONEY)
-    net_present_value: float = figure("Of the expected income, over the years.", "Net present value", Unit.MONEY)
+    net_present_value: float = figure("Of benefits less costs, over the years.", "Net present value", Unit.MONEY)
     benefit_cost_ratio: float | None = figure("Null if there are no costs.", "Benefit-cost ratio", Unit.NUMBER)
+    internal_rate_of_return: float | None = figure(
+        "The rate at which the net present value is zero. Null if nothing is invested, or nothing comes back.",
+        "Internal rate of return",
+        Unit.SHARE,
+        default=None,
+    )
+    build_years: int | None = figure("As in the study.", "Years of building", Unit.YEARS, default=None)
+    building_interest: float | None = figure(
+        "What the investment has grown by when the scheme starts.", "Interest while building", Unit.MONEY, default=None
+    )
+    annuity_factor: float | None = figure(
+        "The yearly payment on one unit of money: r / (1 − (1 + r)^−n).", "Annuity factor", Unit.NUMBER, default=None
+    )
+    benefits: float | None = figure("The sum of those of the appraisal.", "Benefits", Unit.INCOME, default=None)
+    costs: float | None = figure("The sum of those of the appraisal.", "Costs", Unit.INCOME, default=None)
+    shortage_with_nothing_built: float | None = figure(
+        "What the towns' shortage would cost with only the land and works that exist. Null with no towns.",
+        "Towns' shortage with nothing built",
+        Unit.INCOME,
+        default=None,
+    )
 
 
 class PlanRecord(Record, Outcome):
@@ -75,6 +99,18 @@ class PlanRecord(Record, Outcome):
     design_given: bool = figure("Whether the design was fixed, not chosen.", unit=Unit.FLAG)
     units: Labels = figure("The study's units.")
     warnings: list[str] = figure("Those of the study and of the search.")
+    fixed_choices: bool = figure(
+        "Whether it chose which fixed costs to pay. Water and area values hold those choices as made.",
+        unit=Unit.FLAG,
+        default=False,
+    )
+    flows_note: str | None = figure(
+        "Only if the flows were scaled or are not the study's own: a line that says so.",
+        "Flows",
+        written="if any",
+        default=None,
+    )
+    months: str | None = figure("The months of the periods, if those do not cover the year.", default=None)
     scenarios: int = figure("How many there are.", "Scenarios")
     expected_income: float = figure("After all costs.", "Expected income", Unit.INCOME)
     objective: float = figure("It differs from the expected income only with a risk weight.", "Objective", Unit.INCOME)
@@ -83,6 +119,7 @@ class PlanRecord(Record, Outcome):
     income: Income = figure("What it is made of.")
     risk: Risk = figure("How the income varies.")
     finance: Finance | None = figure("Null if the study has none.")
+    appraisal: list[AppraisalRow] = figure("Benefits and costs by user and by works.", default_factory=list)
     cost_of_targets: float | None = figure("The objective that they take away.", "Cost of the targets", Unit.INCOME)
     districts: list[DistrictRow] = figure("A row for each.")
     crops: list[CropRow] = figure("A row for each in each district.")
@@ -94,6 +131,7 @@ class PlanRecord(Record, Outcome):
     demands: list[DemandRow] = figure("A row for each.")
     targets: list[TargetRow] = figure("A row for each.")
     rule: list[YearClass] = figure("A row for each class of year.")
+    balance: list[ReachBalance] | None = figure("Only in plan.json.", written="if any", default=None)
     inputs: Inputs | None = figure("Only in plan.json.", written="if any", default=None)
     figures: Figures | None = figure("Only in plan.json.", written="if any", default=None)
 

@@ -1,11 +1,16 @@
 """The rows of a plan's tables."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from doab.plan.records.fields import Record, Unit, declared, figure
+from doab.plan.records.water import Supply
 from doab.study.tables.records import Canal, Reservoir, Well
 
 ByPeriod = dict[str, float]
+
+
+def _licence() -> Any:
+    return figure("As in the study.", "Licence", Unit.YEARLY_VOLUME, default=None)
 
 
 class NamedRow:
@@ -72,6 +77,10 @@ class DistrictRow(Record, UserRow):
     area_value: float | None = figure(
         "If unbuilt or at a bound: the gain, or loss, from one more unit of area.", "One more {area}", Unit.INCOME
     )
+    added_area: float | None = figure(
+        "The part above `existing_area`. Null if no land exists.", "To equip", Unit.AREA, default=None
+    )
+    yearly_limit: float | None = _licence()
 
 
 class TownRow(Record, UserRow):
@@ -97,11 +106,19 @@ class CropRow(Record):
     share: float | None = figure("Its part of the district's area.", "Share", Unit.SHARE)
     reliability: float | None = figure("The chance that it is full.", "Reliability", Unit.SHARE)
     mean_irrigated_share: float | None = figure("The mean of y / A.", "Mean irrigated", Unit.SHARE)
-    mean_shortfall: float | None = figure("The mean share dry in years that fail.", "Short when it fails", Unit.SHARE)
+    mean_shortfall: float | None = figure(
+        "The share of its water that a failed year lacks.", "Short when it fails", Unit.SHARE
+    )
     longest_failure_run: int | None = figure("As for a district.", "Longest failure", Unit.YEARS)
     mean_yield: float | None = figure("Over its irrigated and rain-fed parts together.", "Mean yield", Unit.YIELD)
     mean_production: float = figure("Its area times that yield.", "Production", Unit.PRODUCE)
     unit: str | None = figure("The crop's unit.", "Unit")
+    mean_withheld_share: float | None = figure(
+        "The mean share of its whole norm that is withheld from irrigated land. Null for a crop with no `ky`.",
+        "Mean withheld",
+        Unit.SHARE,
+        default=None,
+    )
 
 
 class CanalRow(Record, WorksRow):
@@ -121,6 +138,7 @@ class CanalRow(Record, WorksRow):
     mean_volume_back: float | None = figure(
         "What is sent the other way. Null unless it is two-way.", "Sent back", Unit.YEARLY_VOLUME, default=None
     )
+    yearly_limit: float | None = _licence()
 
     @property
     def own_name(self) -> str | None:
@@ -147,6 +165,7 @@ class WellRow(Record, WorksRow):
     added_capacity: float | None = figure("What to build.", "To build", Unit.FLOW)
     mean_volume: float = figure("What is pumped.", "Mean pumped", Unit.YEARLY_VOLUME)
     chance_full: float | None = figure("The chance that it runs full in some period.", "Years it runs full", Unit.SHARE)
+    yearly_limit: float | None = _licence()
 
     @property
     def duty(self) -> tuple[str, float]:
@@ -180,11 +199,12 @@ class RiverRow(Record):
 
     name: str = figure("As in the study.", "River")
     flows_into: str | None = figure("As in the study.")
+    loss: float = figure("As in the study.", unit=Unit.SHARE, default=0.0)
     mean_flow: float = figure(
         "Its natural flow, with all rivers above it, in the months of the periods.", "Mean flow", Unit.YEARLY_VOLUME
     )
     mean_withdrawal: float = figure(
-        "What its districts and canals take. With water brought in, this can exceed the flow.",
+        "What its users and canals take. With water brought in, this can exceed the flow.",
         "Withdrawn",
         Unit.YEARLY_VOLUME,
     )
@@ -198,7 +218,11 @@ class RiverRow(Record):
     )
     flow: ByPeriod = figure("By period: its mean natural flow.", "Mean flow", Unit.VOLUME)
     reserve: ByPeriod = figure("By period: its mean reserve.", "Reserve", Unit.VOLUME)
-    need: ByPeriod = figure("By period: what its own districts would use with no shortage.", "Full need", Unit.VOLUME)
+    need: ByPeriod = figure(
+        "By period: what its users would take with no shortage. One with no river counts where its main canal starts.",
+        "Full need",
+        Unit.VOLUME,
+    )
     withdrawal: ByPeriod = figure("By period: its mean withdrawal.", "Withdrawn", Unit.VOLUME)
 
 
@@ -240,8 +264,17 @@ class YearClass(Record):
     least_flow: float = figure("The flow from which it starts.", "Flow from", Unit.VOLUME)
     mean_flow: float = figure("Its mean flow.", "Mean flow", Unit.VOLUME)
     mean_income: float = figure("Its mean income.", "Mean income", Unit.INCOME)
-    irrigated_share: dict[str, dict[str, float]] = figure("By district and crop: what to irrigate.", unit=Unit.SHARE)
-    sent: dict[str, ByPeriod] = figure("By canal and period: what to send.", unit=Unit.VOLUME)
+    irrigated_share: dict[str, dict[str, float]] = figure("By district and crop: the mean of y / A.", unit=Unit.SHARE)
+    sent: dict[str, ByPeriod] = figure("By canal and period: the mean sent.", unit=Unit.VOLUME)
+    sent_back: dict[str, ByPeriod] = figure(
+        "By two-way canal and period: the mean sent the other way.", unit=Unit.VOLUME, default_factory=dict
+    )
+    storage: dict[str, ByPeriod] = figure(
+        "By reservoir and period: the mean storage at its end.", unit=Unit.VOLUME, default_factory=dict
+    )
+    supply: dict[str, Supply] = figure(
+        "By user, in a study with canals to users, wells, towns or deficits.", default_factory=dict
+    )
 
 
 USER_ROWS: tuple[type[UserRow], ...] = (DistrictRow, TownRow)

@@ -5,8 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from doab.arrays import Floats
+from doab.model.accounts import gathered
 from doab.model.basin import Basin
-from doab.model.design import Design, crop_name
+from doab.model.design import NOTHING, Design, crop_name
 from doab.plan.records.plan import Income
 from doab.plan.spread import longest_runs
 from doab.plan.tally import Tally
@@ -21,14 +22,24 @@ class Summary:
         self.study, self.basin, self.tally, self.scales = study, basin, tally, basin.scales
         layout = Design(basin)
         self.area, self.crop_area = design[layout.area], layout.crop_areas(design)
+        self.built_capacity = layout.capacities(design)
+        added = self.area - basin.districts.existing_area
+        self.added_area = np.where(added > NOTHING * basin.districts.typical_area, added, 0.0)
         # Capacity that costs nothing is built only as far as it is used.
         is_free = basin.works.sized & (basin.works.capacity_cost == 0)
         needed = np.maximum(tally.peak_use, basin.works.capacity + basin.works.min_added)
-        self.capacity = np.where(is_free, needed, layout.capacities(design))
+        self.capacity = np.where(is_free, needed, self.built_capacity)
         places = {crop_name(basin, crop): crop for crop in range(len(basin.crops.names))}
         self.crops = [(planting, places[planting.district, planting.crop]) for planting in grown]
         self.user = {name: index for index, name in enumerate(basin.users.names)}
         self.units = {planting.crop: planting.unit for planting in grown}
+
+    @cached_property
+    def drawn(self) -> Floats:
+        """The mean of what each user takes from its own river: [user, period]."""
+        routes, need = self.basin.routes, self.tally.mean("need")
+        arriving = self.tally.mean("sent") * (1 - routes.loss[:, None])
+        return np.maximum(need - gathered(arriving, routes.to_user, len(need)), 0.0)
 
     @cached_property
     def _runs(self) -> list[int] | None:

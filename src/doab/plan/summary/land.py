@@ -8,7 +8,7 @@ from doab.plan.summary.arrays import Summary, as_chance
 
 
 def district_rows(summary: Summary, area_values: Floats | None) -> list[DistrictRow]:
-    fails, need, scales = summary.tally.mean("user_fails"), summary.tally.mean("need"), summary.scales
+    fails, need, scales = summary.tally.mean("user_fails"), summary.tally.mean("need").sum(axis=1), summary.scales
     rows = []
     for district in summary.study.districts:
         index = summary.user[district.name]
@@ -23,6 +23,8 @@ def district_rows(summary: Summary, area_values: Floats | None) -> list[District
             longest_failure_run=summary.run(len(summary.crop_area) + index) if is_built else None,
             mean_delivered=need[index] * scales.volume,
             area_value=None if area_values is None else area_values[index] * scales.money / scales.area,
+            added_area=summary.added_area[index] * scales.area if district.existing_area else None,
+            yearly_limit=district.yearly_limit,
         )
         rows.append(row)
     return rows
@@ -36,7 +38,7 @@ def town_rows(summary: Summary) -> list[TownRow]:
         row = TownRow(
             name=town.name,
             river=town.river,
-            mean_delivered=need[index] * volume,
+            mean_delivered=need[index].sum() * volume,
             mean_shortage=short[index - len(summary.area)] * volume if fails[index] else 0.0,
             reliability=as_chance(1 - fails[index]),
             longest_failure_run=summary.run(len(summary.crop_area) + index),
@@ -48,6 +50,7 @@ def town_rows(summary: Summary) -> list[TownRow]:
 def crop_rows(summary: Summary) -> list[CropRow]:
     fails, fraction, mean_yield = (summary.tally.mean(name).tolist() for name in ("crop_fails", "fraction", "yield"))
     areas, of_district = summary.crop_area.tolist(), summary.area[summary.basin.crops.district].tolist()
+    withheld = dict(zip(summary.basin.crops.with_deficit.tolist(), summary.tally.mean("withheld"), strict=True))
     rows = []
     for planting, crop in summary.crops:
         area = areas[crop] * summary.scales.area
@@ -59,11 +62,12 @@ def crop_rows(summary: Summary) -> list[CropRow]:
             share=areas[crop] / of_district[crop] if of_district[crop] else None,
             reliability=as_chance(1 - fails[crop]) if is_grown else None,
             mean_irrigated_share=as_chance(fraction[crop]) if is_grown else None,
-            mean_shortfall=as_chance((1 - fraction[crop]) / fails[crop]) if can_fail else None,
+            mean_shortfall=as_chance((1 - fraction[crop] + withheld.get(crop, 0)) / fails[crop]) if can_fail else None,
             longest_failure_run=summary.run(crop) if is_grown else None,
             mean_yield=mean_yield[crop] if is_grown else None,
             mean_production=area * mean_yield[crop],
             unit=planting.unit,
+            mean_withheld_share=as_chance(withheld[crop]) if is_grown and crop in withheld else None,
         )
         rows.append(row)
     return rows

@@ -1,12 +1,17 @@
-"""The table of rivers."""
+"""The tables of rivers: their flows and values, and their balance."""
 
 import numpy as np
 
-from doab.arrays import Floats
+from doab.arrays import Floats, Indices
+from doab.model.accounts import gathered
+from doab.model.parts import NONE
+from doab.plan.reaches import Moved, Reaches
 from doab.plan.records.tables import RiverRow
+from doab.plan.records.water import ReachBalance
 from doab.plan.summary.arrays import Summary
+from doab.study.measures.calendar import MONTHS
 from doab.study.network import mean_flows
-from doab.study.study import reserves
+from doab.study.study import Study, reserves
 
 
 def river_rows(summary: Summary, water_values: Floats | None) -> list[RiverRow]:
@@ -17,10 +22,9 @@ def river_rows(summary: Summary, water_values: Floats | None) -> list[RiverRow]:
         return dict.fromkeys(periods, 0.0) | dict(zip(basin.periods, values.tolist(), strict=True))
 
     withdrawal, short = summary.tally.mean("withdrawal") * scales.volume, summary.tally.mean("runs_short")
-    need = np.zeros(withdrawal.shape)
-    river_of = basin.users.river[basin.crops.district]
-    water = np.bincount(basin.years.kind, basin.years.probability) @ basin.kinds.water
-    np.add.at(need, river_of[river_of >= 0], ((summary.crop_area * water)[:, None] * basin.delivery)[river_of >= 0])
+    of_crops = (summary.crop_area * summary.tally.mean("water_factor"))[:, None] * basin.delivery
+    source = _main_rivers(summary)[np.append(basin.crops.district, basin.towns.user)]
+    need = gathered(np.vstack([of_crops, basin.towns.need]), source, len(withdrawal))
     kept = reserves(study) * study.calendar.period_days * study.units.flow_volume
     worth = None if water_values is None else water_values * scales.money / scales.volume
     rows = []
@@ -30,6 +34,7 @@ def river_rows(summary: Summary, water_values: Floats | None) -> list[RiverRow]:
         row = RiverRow(
             name=river.name,
             flows_into=river.flows_into,
+            loss=river.loss,
             mean_flow=flow.sum(),
             mean_withdrawal=withdrawal[index].sum(),
             water_value=dict.fromkeys(periods) if worth is None else dict(by_period(worth[index])),
@@ -41,3 +46,47 @@ def river_rows(summary: Summary, water_values: Floats | None) -> list[RiverRow]:
         )
         rows.append(row)
     return rows
+
+
+def balance_rows(summary: Summary) -> list[ReachBalance]:
+    """Each reach and period, in the mean year and in the driest."""
+    study, basin, tally = summary.study, summary.basin, summary.tally
+    mean = Moved(*(tally.mean(name)[..., None] for name in ("need", "sent", "storage")))
+    driest = tally.driest.scenario
+    years = {
+        "mean": Reaches(study, basin, mean_flows(study)[None], mean).terms,
+        f"driest: {study.flows.names[driest]}": Reaches(
+            study, basin, study.flows.natural[[driest]], tally.driest.moved
+        ).terms,
+    }
+    places = {river.name: basin.rivers.names.index(river.name) for river in study.rivers}
+    return [
+        ReachBalance(year=year, river=river, period=period, **{key: its[place, index, 0] for key, its in terms.items()})
+        for year, terms in years.items()
+        for river, place in places.items()
+        for index, period in enumerate(study.calendar.period_names)
+    ]
+
+
+def months_of(study: Study) -> str | None:
+    """The months of the periods, as "Apr to Sep". None if they cover the year."""
+    used = {month for months in study.calendar.period_months.values() for month in months}
+    firsts = sorted(month for month in used if (month - 1) % 12 not in used)
+    lasts = [next(end % 12 for end in range(first, first + 12) if (end + 1) % 12 not in used) for first in firsts]
+    runs = (dict.fromkeys(MONTHS[month][:3].title() for month in ends) for ends in zip(firsts, lasts, strict=True))
+    return ", ".join(" to ".join(run) for run in runs) or None
+
+
+def _main_rivers(summary: Summary) -> Indices:
+    """Each user's own river; or for one with none, the river at the head of the canals that bring it most."""
+    routes, river = summary.basin.routes, summary.basin.users.river.copy()
+    by_volume = np.argsort(-summary.tally.mean("sent").sum(axis=1), kind="stable")
+    canals = by_volume[np.maximum(routes.from_river, routes.from_reservoir)[by_volume] != NONE]
+    for user in np.flatnonzero(river == NONE):
+        feeders = canals[routes.to_user[canals] == user]
+        # Canals between ponds may run in a ring, so the steps are counted.
+        for _ in range(len(summary.basin.reservoirs.names) + 1):
+            if len(feeders) and (pond := routes.from_reservoir[feeders[0]]) != NONE:
+                feeders = canals[routes.to_reservoir[canals] == pond]
+        river[user] = routes.from_river[feeders[0]] if len(feeders) else NONE
+    return river

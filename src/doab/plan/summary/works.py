@@ -40,6 +40,7 @@ def canal_rows(summary: Summary) -> list[CanalRow]:
             mean_delivered=sent[size.place] * (1 - canal.loss),
             chance_full=size.chance_full,
             mean_volume_back=sent[routes.back & (routes.works == size.place)].sum() if canal.two_way else None,
+            yearly_limit=canal.yearly_limit,
         )
         rows.append(row)
     return rows
@@ -56,6 +57,7 @@ def well_rows(summary: Summary) -> list[WellRow]:
             added_capacity=size.added,
             mean_volume=sent[size.place],
             chance_full=size.chance_full,
+            yearly_limit=well.yearly_limit,
         )
         rows.append(row)
     return rows

@@ -23,7 +23,10 @@ class Section:
 
 @dataclass(frozen=True)
 class Document:
-    """`lead` is the result in words, and `brief` the tables for a terminal. `sheets` go to files."""
+    """`lead` is the result in words, and `brief` the tables for a terminal. `sheets` go to files.
+
+    `subtitle` says that the flows are not the study's own. `Result` fills it in, for every kind of result.
+    """
 
     name: str
     title: str
@@ -34,6 +37,7 @@ class Document:
     brief: Sequence[Sheet]
     sheets: dict[str, Sheet]
     tiles: Sequence[tuple[str, str, str]] = field(default_factory=list)
+    subtitle: str | None = None
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,7 @@ def plan_document(plan: PlanRecord) -> Document:
     brief = [
         sheets["districts"].brief("river", "min_area", "longest_failure_run"),
         sheets["crops"].brief("share", "mean_production", "longest_failure_run"),
+        sheets["towns"].brief("river", "longest_failure_run"),
         *(sheets[kind.table].brief("from", "to") for kind in WORKS_ROWS),
         _where_short(_in_season(plan, sheets["water"])).brief("reserve", "need"),
         sheets["demands"].brief("met"),

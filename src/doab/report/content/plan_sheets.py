@@ -1,48 +1,70 @@
 """A plan's tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
-
-from numpy.typing import NDArray
 
 from doab.plan.records.fields import Labels, as_plain, declared
-from doab.plan.records.plan import Income, PlanRecord, Risk
-from doab.plan.records.tables import WORKS_ROWS, CropRow, DemandRow, DistrictRow, RiverRow, TargetRow, YearClass
+from doab.plan.records.money import AppraisalRow
+from doab.plan.records.plan import Finance, Income, PlanRecord, Risk
+from doab.plan.records.tables import WORKS_ROWS, CropRow, DemandRow, DistrictRow, TargetRow, TownRow, YearClass
 from doab.report.content.design_sheet import design_sheet
-from doab.report.content.sheet import Column, Kind, Sheet, columns_of, figures, figures_in
+from doab.report.content.sheet import Column, Sheet, columns_of, figures, figures_in
+from doab.report.content.water_sheets import (
+    balance_sheet,
+    rivers_sheet,
+    storage_sheet,
+    supply_sheet,
+    transfers_sheet,
+    water_sheet,
+)
 
-_CROPS_NOTE = "Reliability is the chance that all of the crop is irrigated. What is not irrigated is rain-fed."
-_CLASSES_NOTE = "Flow is the natural flow of the whole basin in the periods when crops need water."
+LATER_SHEETS = ("finance", "appraisal", "balance")
+"""Those that a record lacks as the solve leaves it."""
+_IF_ANY = ("mean_volume_back", "yearly_limit", "added_area", "mean_withheld_share")
+"""Columns that only a study with such a thing has."""
+_CROPS_NOTE = "Reliability is the chance that all of the crop gets its full norm. What is not irrigated is rain-fed."
+_MEANS_NOTE = (
+    "These are averages, not orders: 50% may be all of the crop in half of the years and none in the rest. "
+    "The operations have each year."
+)
+_CLASSES_NOTE = "Flow is the natural flow of the whole basin in the periods when water is used or stored."
 
 
 def plan_sheets(plan: PlanRecord) -> dict[str, Sheet]:
     units = plan.units
 
     def table(name: str, kind: type, rows: Sequence[object], note: str = "", order: Sequence[str] = ()) -> Sheet:
-        return Sheet(name, name.capitalize(), columns_of(kind, units, *order), as_plain(rows), note)
+        sheet = Sheet(name, name.capitalize(), columns_of(kind, units, *order), as_plain(rows), note)
+        unused = [key for key in _IF_ANY if all(row.get(key) is None for row in sheet.rows)]
+        return replace(sheet, columns=[column for column in sheet.columns if column.key not in unused])
 
     districts_note = (
         "Reliability is the chance that all its crops are fully irrigated in the same year. "
         f'"One more {units.area}" is the gain or loss for a district at a bound.'
     )
+    deficits_note = " Mean withheld is the share of its whole norm that irrigated land goes without."
+    has_deficits = any(row.mean_withheld_share is not None for row in plan.crops)
     amounts = ("quantity", "mean_production", "mean_shortage", "mean_surplus")
-    money = ("investment", "net_present_value", "benefit_cost_ratio", "rate", "years")
     sheets = [
         _summary(plan, units),
         table("districts", DistrictRow, plan.districts, districts_note),
-        table("crops", CropRow, plan.crops, _CROPS_NOTE),
+        table("crops", CropRow, plan.crops, _CROPS_NOTE + deficits_note * has_deficits),
+        table("towns", TownRow, plan.towns, "Reliability is the chance of a year with no shortage."),
         *(table(kind.table, kind, plan.rows(kind)) for kind in WORKS_ROWS),
-        _rivers(plan, units),
-        _water(plan, units),
+        rivers_sheet(plan),
+        water_sheet(plan),
+        balance_sheet(plan),
         table("demands", DemandRow, plan.demands, order=("crop", "rule", *amounts, "unit", "met", "marginal_cost")),
         table("targets", TargetRow, plan.targets),
         _income(plan, units),
         _risk(plan.risk, units),
-        figures("finance", "Finance", figures_in(plan.finance, units, *money) if plan.finance else []),
+        _finance(plan.finance, units),
+        _appraisal(plan, units),
         Sheet("year_classes", "Classes of year", columns_of(YearClass, units), as_plain(plan.rule), _CLASSES_NOTE),
         _rule(plan, units),
-        _transfers(plan, units),
+        transfers_sheet(plan),
+        storage_sheet(plan),
+        supply_sheet(plan),
         design_sheet(plan),
     ]
     return {sheet.name: sheet for sheet in sheets}
@@ -52,39 +74,34 @@ def _summary(plan: PlanRecord, units: Labels) -> Sheet:
     rows = [
         *figures_in(plan, units, "name", "status", "expected_income", "objective"),
         ("Area equipped", sum(row.area for row in plan.districts), units.area),
-        *figures_in(plan, units, "cost_of_targets", "scenarios", "gap", "method", "version"),
+        *figures_in(plan, units, "cost_of_targets", "scenarios", "gap", "method", "version", "flows_note"),
     ]
     return figures("summary", "Summary", rows)
 
 
-def _rivers(plan: PlanRecord, units: Labels) -> Sheet:
-    *columns, value = columns_of(RiverRow, units, "name", "mean_flow", "mean_withdrawal", "water_value")
-    values = {
-        period: replace(value, key=f"{value.key}.{period}", label=f"Value in {period}")
-        for period in plan.rivers[0].flow
-    }
-    if len(values) == 1:
-        values = dict.fromkeys(values, value)
-    rows = [as_plain(row) | {its.key: row.water_value[period] for period, its in values.items()} for row in plan.rivers]
-    return Sheet("rivers", "Rivers", [*columns, *values.values()], rows)
-
-
-def _water(plan: PlanRecord, units: Labels) -> Sheet:
-    names = ("flow", "reserve", "need", "withdrawal", "chance_short", "water_value")
-    columns = [Column("river", "River"), Column("period", "Period"), *columns_of(RiverRow, units, *names)]
-    rows = [
-        {"river": row.name, "period": period} | {name: getattr(row, name)[period] for name in names}
-        for row in plan.rivers
-        for period in row.flow
-    ]
-    note = f"Water value is the expected gain from one more {units.volume} in every year."
-    return Sheet("water", "Water", columns, rows, note)
-
-
 def _income(plan: PlanRecord, units: Labels) -> Sheet:
-    parts = [*figures_in(plan.income, units, *declared(Income)), *figures_in(plan, units, "expected_income")]
+    names = [name for name in declared(Income) if name != "town_shortage" or plan.towns]
+    parts = [*figures_in(plan.income, units, *names), *figures_in(plan, units, "expected_income")]
     rows = [{"part": label, "income": value} for label, value, _ in parts]
     return Sheet("income", "Income", [Column("part", "Part"), Column("income", "Mean", "number", units.income)], rows)
+
+
+def _finance(finance: Finance | None, units: Labels) -> Sheet:
+    if finance is None:
+        return figures("finance", "Finance", [])
+    names = ["investment", "net_present_value", "benefit_cost_ratio", "rate", "years", "internal_rate_of_return"]
+    names += ["build_years", "building_interest"] if finance.building_interest else []
+    names += ["annuity_factor", "benefits", "costs", "shortage_with_nothing_built"]
+    note = "Net present value = (benefits − costs) ÷ annuity factor. The ratio is benefits ÷ costs."
+    return figures("finance", "Finance", figures_in(finance, units, *names), note if finance.annuity_factor else "")
+
+
+def _appraisal(plan: PlanRecord, units: Labels) -> Sheet:
+    note = (
+        "Benefits are the crops' net income less forgone income, and any other benefits. Costs are capital, upkeep and "
+        "water. Capital is the investment, with any interest while building, times the annuity factor."
+    )
+    return Sheet("appraisal", "Benefits and costs", columns_of(AppraisalRow, units), as_plain(plan.appraisal), note)
 
 
 def _risk(risk: Risk, units: Labels) -> Sheet:
@@ -109,35 +126,4 @@ def _rule(plan: PlanRecord, units: Labels) -> Sheet:
         for row in plan.crops
         if row.area > 0
     ]
-    return Sheet("rule", "Share of each crop to irrigate, by class of year", columns, rows)
-
-
-def _transfers(plan: PlanRecord, units: Labels) -> Sheet:
-    columns = [Column("canal", "Canal"), Column("period", "Period")]
-    columns += [Column(its.name, its.name.capitalize(), "number", units.volume) for its in plan.rule]
-    rows = [
-        {"canal": canal, "period": period} | {its.name: its.sent[canal][period] for its in plan.rule}
-        for canal, periods in plan.rule[0].sent.items()
-        for period in periods
-        if any(its.sent[canal][period] for its in plan.rule)
-    ]
-    return Sheet("transfers", "Water to send, by class of year", columns, rows)
-
-
-def operations_sheet(units: Labels, chunks: Sequence[Mapping[str, NDArray[Any]]]) -> Sheet:
-    kinds: dict[str, tuple[Kind, str]] = {
-        "scenario": ("text", ""),
-        "probability": ("number", ""),
-        "income": ("number", units.income),
-        "irrigated": ("share", ""),
-    }
-    columns = []
-    for key in chunks[0]:
-        kind, unit = kinds.get(key.partition(".")[0], ("number", units.volume))
-        columns.append(Column(key, key.replace(".", " ", 1).replace(".", ": "), kind, unit))
-    rows = [
-        {key: cell if cell == cell else None for key, cell in zip(chunk, row, strict=True)}
-        for chunk in chunks
-        for row in zip(*(values.tolist() for values in chunk.values()), strict=True)
-    ]
-    return Sheet("operations", "Operations", columns, rows)
+    return Sheet("rule", "Mean share of each crop irrigated, by class of year", columns, rows, _MEANS_NOTE)

@@ -3,15 +3,18 @@
 import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from doab.report.content.sheet import Sheet
+from doab.report.content.sheet import Column, Sheet
 
 Columns = Mapping[str, NDArray[Any]]
+OPERATIONS = ("operations.csv", "operations.parquet")
+_UNITS_HEADER = ["file", "column", "unit"]
 
 
 def as_text(cell: Any) -> Any:
@@ -29,6 +32,27 @@ def write_rows(path: Path, rows: Iterable[Sequence[Any]]) -> None:
 def write_sheet(path: Path, sheet: Sheet) -> None:
     keys = [column.key for column in sheet.columns]
     write_rows(path, [keys, *([row.get(key) for key in keys] for row in sheet.rows)])
+
+
+def write_units(path: Path, files: Mapping[str, Sequence[Column]], older: Path) -> None:
+    """The unit of each column of each file. Results may share a folder, so `older` keeps its rows on other files."""
+    rows = [[file, column.key, _unit_of(column, columns)] for file, columns in files.items() for column in columns]
+    kept = []
+    with suppress(OSError, UnicodeError, csv.Error):
+        lines = list(csv.reader(io.StringIO(older.read_text(encoding="utf-8-sig"), newline="")))
+        there = {its.name for its in older.parent.iterdir()} - {*files, *OPERATIONS * bool(files.keys() & OPERATIONS)}
+        kept = [line for line in lines if lines[0] == _UNITS_HEADER and len(line) == 3 and line[0] in there]
+    write_rows(path, [_UNITS_HEADER, *kept, *rows])
+
+
+def _unit_of(column: Column, beside: Sequence[Column]) -> str:
+    if column.kind == "number" and any(its.key == "unit" for its in beside):
+        # Single figures and crops have their unit in their own row.
+        if column.key == "value":
+            return "as in the column unit"
+        if column.unit.startswith("per "):
+            return f"the column unit, {column.unit}"
+    return column.unit or {"share": "share of 1", "flag": "true or false"}.get(column.kind, "")
 
 
 def write_chunks(path: Path, chunks: Iterable[Columns]) -> None:

@@ -21,9 +21,8 @@ def harmless(text: str) -> str:
 
 def document_text(document: Document) -> str:
     lead = [_wrapped(sentence) for sentence in document.lead]
-    return "\n\n".join(
-        [_bold(harmless(document.title)), "\n".join(lead), *sheet_texts(document.brief), _wrapped(document.footer)]
-    )
+    title = _bold(harmless(document.title)) + (f"\n{_wrapped(document.subtitle)}" if document.subtitle else "")
+    return "\n\n".join([title, "\n".join(lead), *sheet_texts(document.brief), _wrapped(document.footer)])
 
 
 def sheet_texts(sheets: Iterable[Sheet], *, notes: bool = False, most_rows: int = MOST_ROWS) -> list[str]:

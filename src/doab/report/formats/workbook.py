@@ -48,7 +48,8 @@ def _summary(book: Any, document: Document, style: Any) -> None:
     for column, width in enumerate((36, 30, 30)):
         page.set_column(column, column, width)
     put(page, 0, 0, document.title, book.add_format({"bold": True, "font_size": 16}))
-    row = 2
+    put(page, 1, 0, document.subtitle, book.add_format({"bold": True, "font_color": "#a84300"}))
+    row = 3 if document.subtitle else 2
     for text in [*document.lead, document.footer, *(f"Warning: {warning}" for warning in document.warnings)]:
         page.merge_range(row, 0, row, 2, "", wrapped)
         put(page, row, 0, text, wrapped)
@@ -94,6 +95,9 @@ def _pattern(sheet: Sheet, column: Column) -> str:
         return _decimal_pattern(
             decimals_for(value for value in sheet.values(column) if isinstance(value, int | float) and value == value)
         )
+    if column.key == "scenario" and isinstance(sheet.rows[0]["scenario"], str):
+        # Or Excel would make a date of 1-2 as soon as the cell is touched.
+        return "@"
     return {"share": "0.0%", "count": "0"}.get(column.kind, "General")
 
 

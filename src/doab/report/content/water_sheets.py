@@ -1,0 +1,80 @@
+"""A plan's tables of water: rivers, their balance, and what is sent, stored and supplied."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from doab.plan.records.fields import Unit, as_plain
+from doab.plan.records.plan import PlanRecord
+from doab.plan.records.tables import ByPeriod, RiverRow, YearClass
+from doab.plan.records.water import ReachBalance, Supply
+from doab.report.content.sheet import Column, Sheet, columns_of
+
+
+def rivers_sheet(plan: PlanRecord) -> Sheet:
+    name, flow, taken, value = columns_of(RiverRow, plan.units, "name", "mean_flow", "mean_withdrawal", "water_value")
+    if plan.months:
+        flow = replace(flow, label=f"{flow.label}, {plan.months}", unit=plan.units.of(Unit.VOLUME))
+    values = {
+        period: replace(value, key=f"{value.key}.{period}", label=f"Value in {period}")
+        for period in plan.rivers[0].flow
+    }
+    if len(values) == 1:
+        values = dict.fromkeys(values, value)
+    rows = [as_plain(row) | {its.key: row.water_value[period] for period, its in values.items()} for row in plan.rivers]
+    return Sheet("rivers", "Rivers", [name, flow, taken, *values.values()], rows)
+
+
+def water_sheet(plan: PlanRecord) -> Sheet:
+    names = ("flow", "reserve", "need", "withdrawal", "chance_short", "water_value")
+    columns = [Column("river", "River"), Column("period", "Period"), *columns_of(RiverRow, plan.units, *names)]
+    rows = [
+        {"river": row.name, "period": period} | {name: getattr(row, name)[period] for name in names}
+        for row in plan.rivers
+        for period in row.flow
+    ]
+    note = f"Water value is the expected gain from one more {plan.units.volume} in every year."
+    return Sheet("water", "Water", columns, rows, note)
+
+
+def balance_sheet(plan: PlanRecord) -> Sheet:
+    note = "Each row adds up from left to right. What a reach passes on is what the one below it gets from above."
+    return Sheet("balance", "Water balance", columns_of(ReachBalance, plan.units), as_plain(plan.balance or []), note)
+
+
+def transfers_sheet(plan: PlanRecord) -> Sheet:
+    def both_ways(its: YearClass) -> dict[str, ByPeriod]:
+        return its.sent | {f"{canal}, back": sent for canal, sent in its.sent_back.items()}
+
+    return _by_class(plan, "transfers", "Mean water sent, by class of year", Column("canal", "Canal"), both_ways)
+
+
+def storage_sheet(plan: PlanRecord) -> Sheet:
+    title = "Mean storage at the end of each period, by class of year"
+    return _by_class(plan, "storage", title, Column("reservoir", "Reservoir"), lambda its: its.storage)
+
+
+def supply_sheet(plan: PlanRecord) -> Sheet:
+    columns = [Column("user", "User"), Column("class", "Class of year"), *columns_of(Supply, plan.units)]
+    rows = [
+        {"user": user, "class": its.name, **as_plain(its.supply[user])}
+        for user in plan.rule[0].supply
+        for its in plan.rule
+    ]
+    note = "Means over the years of each class. A row adds up to the user's full need."
+    return Sheet("supply", "Where each user's water comes from", columns, rows, note)
+
+
+def _by_class(
+    plan: PlanRecord, name: str, title: str, first: Column, volumes_of: Callable[[YearClass], dict[str, ByPeriod]]
+) -> Sheet:
+    """A row for each works and period that has any water."""
+    volumes = {its.name: volumes_of(its) for its in plan.rule}
+    columns = [first, Column("period", "Period")]
+    columns += [Column(its, its.capitalize(), "number", plan.units.volume) for its in volumes]
+    rows = [
+        {first.key: works, "period": period} | {its: volumes[its][works][period] for its in volumes}
+        for works, periods in volumes_of(plan.rule[0]).items()
+        for period in periods
+        if any(its[works][period] for its in volumes.values())
+    ]
+    return Sheet(name, title, columns, rows)
