@@ -1,5 +1,6 @@
 """The water balance of each reach, in the study's units and in all the periods of its calendar."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -37,7 +38,8 @@ class Reaches:
     def volumes(self, amounts: Floats) -> Floats:
         """From the basin's units and periods to the study's, without the noise of rounding."""
         volumes = np.zeros((len(amounts), *self._natural.shape[1:]))
-        volumes[:, self._kept] = amounts.round(12) * self._basin.scales.volume + 0.0
+        scale = self._basin.scales.volume
+        volumes[:, self._kept] = (amounts * scale).round(12 - math.ceil(math.log10(scale))) + 0.0
         return volumes
 
     @cached_property
