@@ -22,7 +22,7 @@ from doab.solving.highs import releasing_highs
 from doab.solving.machines.cluster import Cluster
 from doab.solving.machines.workers import Threads, Workers, one_thread_each
 from doab.solving.optimise import Method
-from doab.study.study import Study, origin_of
+from doab.study.study import Study
 
 Watcher = Callable[[Progress], None]
 
