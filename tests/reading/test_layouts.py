@@ -260,6 +260,15 @@ LAYOUTS = {
     "names above one word for all": lambda: (
         ",Upper,Alder\n,flow,flow\ndate,m3/s,m3/s\n" + lines(RATES, "{date},{level},{value}")
     ),
+    "dates across": lambda: (row("station", *MONTHLY.index.strftime("%Y-%m")) + row("Alder", *MONTHLY), UNIT),
+    "a year written once, and its sum": lambda: (
+        "year,month,flow [m3/s]\n"
+        + "".join(
+            row(day.year if day.month == 1 else "", day.month, value) + row("", "Annual", 3) * (day.month == 12)
+            for day, value in MONTHLY.items()
+        )
+    ),
+    "a unit in the corner": lambda: row("cfs", *NAMES) + each_year(MONTHLY / CFS),
     "a position": lambda: (lines(RATES, "{date},,{level},{value}"), UNIT | {"column": 4}),
     "ruled columns": lambda: (
         "| Date       | Flow (m3/s) |\n|------------|-------------|\n" + lines(RATES, "| {date} | {value} |")

@@ -116,6 +116,20 @@ def test_a_unit_in_round_brackets(header, size, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("above", "below"),
+    [("Annual runoff (hm3)\n", ""), ("Values in million cubic metres\n", ""), ("", "\nNote: volumes are in hm3\n")],
+)
+def test_a_unit_around_a_table_of_years(above, below, tmp_path):
+    text = above + yearly("Alder", 1e6) + below
+    assert read_text(tmp_path, text).flows.natural.ravel() == pytest.approx(VOLUMES)
+
+
+@pytest.mark.parametrize("header", ["Gal Oya", "Gauge 1000", "flow_in"])
+def test_a_name_that_only_sounds_like_a_unit(header, tmp_path):
+    assert read_text(tmp_path, yearly(header), {"column": header}).flows.natural.ravel() == pytest.approx(VOLUMES)
+
+
+@pytest.mark.parametrize(
     ("text", "warning"),
     [
         ("date,Q (Dygn)\n" + BODY, '"Dygn" is no unit'),

@@ -12,6 +12,7 @@ from doab.arrays import Floats
 from doab.errors import input_error
 from doab.study.flows import Flows
 from doab.study.gauges import added_up
+from doab.study.sources import RiverReading
 from doab.study.tables.records import River
 from doab.study.words import as_ranges, counted, listed
 
@@ -27,6 +28,14 @@ class RiverYears:
     gaps: Mapping[Any, str] = field(default_factory=dict)
     span: str = ""
     is_record: bool = False
+
+
+def with_whole_years(reading: RiverReading, years: RiverYears) -> RiverReading:
+    """What was understood of a river, with the number of its years that have no gap and their mean volume."""
+    totals = years.volumes.sum(axis=1)
+    weights = np.where(np.isnan(totals), 0, 1 if years.probability is None else years.probability)
+    mean = float(np.nan_to_num(totals) @ weights / weights.sum()) if weights.any() else None
+    return replace(reading, whole_years=int((~np.isnan(totals)).sum()), mean_volume=mean)
 
 
 def common_years(records: Mapping[str, RiverYears], periods: Sequence[str]) -> tuple[Flows, list[tuple[str, str]]]:

@@ -8,7 +8,8 @@ class RiverReading:
     """What was understood of one river's flows, for a planner to see a misread at a glance.
 
     `unit_from` is where the unit was stated, and `mean` is the mean of the values in that unit. `first` and `last` are
-    dates or scenarios, and `gaps` counts the steps between them that have no value.
+    dates or scenarios, and `gaps` counts the steps between them that have no value. `mean_volume` is that of the
+    whole years, over the study's periods and in its unit of volume, before any factor.
     """
 
     river: str
@@ -23,6 +24,7 @@ class RiverReading:
     last: str = ""
     gaps: int = 0
     whole_years: int = 0
+    mean_volume: float | None = None
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,9 @@ class Inputs(Record):
     risk: dict[str, Any] = figure("The study's settings.")
     tables: dict[str, list[dict[str, Any]]] = figure("The study's tables, with at most 200 conditions.")
     conditions: int = figure("How many conditions there are in all.")
-    sources: list[Source] = figure("Each file's `name`, `form`, `rows`, `columns` and `notes`.")
+    sources: list[Source] = figure(
+        "Each file's `name`, `form`, `rows`, `columns` and `notes`; and in `rivers`, how each river's flows were read."
+    )
     scenarios: Scenarios = figure("Those used.")
     left_out: list[LeftOut] = figure("Those not used.")
     balance: list[Balance] = figure("A row for each river and period.")

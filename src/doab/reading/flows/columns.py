@@ -222,7 +222,7 @@ def _is_code(table: Table, column: int) -> bool:
 def _is_counter(table: Table, column: int) -> bool:
     """The rows' own numbers, before the dates."""
     texts = [text_of(cell) for cell in table.columns[column][:50].tolist()]
-    is_first = column == 0 and table.key != 0 and role_of(table.headers[0]) is Role.UNKNOWN
+    is_first = column == 0 and bool(table.key) and role_of(table.headers[0]) is Role.UNKNOWN
     return is_first and all(map(str.isdecimal, texts)) and sorted(set(texts), key=int) == texts and len(texts) > 2
 
 

@@ -13,7 +13,7 @@ from doab.hydrology.series import Series, Step, step_of
 from doab.reading.files.table import Table
 from doab.reading.flows.dates import days_of, read_dates, refuse_dates
 from doab.reading.flows.layout import Layout
-from doab.reading.flows.stamps import YEARS, is_numeral, seconds_of, year_in
+from doab.reading.flows.stamps import YEARS, is_numeral, seconds_of, stamp_of, year_in
 from doab.reading.flows.words import Role, month_number, role_of
 from doab.reading.reader import Reader
 from doab.study.measures.calendar import MONTH_NAMES, Calendar
@@ -40,6 +40,13 @@ def times_of(table: Table, layout: Layout, calendar: Calendar, reader: Reader) -
         _refuse_decimal_years(table, column)
         order = reader.settings.dates or (_order_of_first_days(table, column) if across else None)
         days, seconds = read_dates(table, column, order, reader.warnings)
+        if (
+            across is None
+            and days.min() == days.max()
+            and (stamp := stamp_of(table.columns[column][0]))
+            and not stamp.day
+        ):
+            return Times(Step.MONTH, Step.MONTH.number(days))
         if across is None:
             return _of_days(table, layout, days, seconds)
         months = Step.MONTH.number(days)[:, None]
@@ -57,6 +64,9 @@ def times_of(table: Table, layout: Layout, calendar: Calendar, reader: Reader) -
         year = year[:, None] - ((month >= first) & (first > 1))
         if layout.day is not None and across.unit == "month":
             return _of_each_day(year, month, _whole_numbers(table, layout.day, "day", 31)[:, None])
+        if layout.ten_days is not None and across.unit == "month":
+            third = _whole_numbers(table, layout.ten_days, "ten-day period", 3)[:, None]
+            return Times(Step.TEN_DAYS, ((year - 1970) * 36 + (month - 1) * 3 + third - 1).ravel())
         if across.unit == "month":
             return Times(Step.MONTH, ((year - 1970) * 12 + month - 1).ravel())
         return Times(Step.TEN_DAYS, ((year - 1970) * 36 + part - 1).ravel())

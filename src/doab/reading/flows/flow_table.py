@@ -10,7 +10,7 @@ import numpy as np
 from doab.arrays import Floats
 from doab.errors import input_error
 from doab.hydrology.series import Series, Step, by_year
-from doab.hydrology.years import RiverYears
+from doab.hydrology.years import RiverYears, with_whole_years
 from doab.reading.agencies.dialects import in_plain_words
 from doab.reading.files.table import Table
 from doab.reading.flows.columns import Part, river_part
@@ -21,7 +21,7 @@ from doab.reading.flows.layout import layout_of
 from doab.reading.flows.rows import Sites
 from doab.reading.flows.scenarios import Scenarios, by_scenario, scenarios_of
 from doab.reading.flows.unit_names import is_per_step
-from doab.reading.flows.units import FlowUnit, chosen_unit, flow_unit, other_subject, unread_bracket
+from doab.reading.flows.units import FlowUnit, chosen_unit, other_subject, study_volume, unread_bracket
 from doab.reading.flows.values import read_amounts
 from doab.reading.reader import Reader
 from doab.study.measures.calendar import Calendar
@@ -92,7 +92,7 @@ class FlowTable:
             )
         return series, replace(
             self._reading(river, flows, values),
-            step=step.value if times.seconds is None else "day, from readings through the day",
+            step=step.value if times.seconds is None else "under a day",
             first=step.date(numbers[0]),
             last=step.date(numbers[-1]),
             gaps=int(numbers[-1] - numbers[0]) + 1 - len(numbers),
@@ -110,15 +110,16 @@ class FlowTable:
             rows: Scenarios = self._once(
                 table, "rows", scenarios_of, self.layout, calendar, self._mark(table), warnings
             )
+            weights = None if rows.probability is None else rows.probability[rows.scenario[known]]
             years = by_scenario(rows, flows.place, flows.values, flows.unit.is_rate, fill_gaps, warnings)
             reading = replace(
-                self._reading(river, flows, flows.values[known]),
+                self._reading(river, flows, flows.values[known], weights),
                 step="period" if self.layout.period is not None else "year" if rows.is_record else "scenario",
                 first=str(rows.names[0]),
                 last=str(rows.names[-1]),
                 gaps=len(rows.names) * len(set(rows.slot.tolist())) - int(known.sum()),
             )
-        return years, replace(reading, whole_years=int((~np.isnan(years.volumes).any(axis=1)).sum()))
+        return years, with_whole_years(reading, years)
 
     def _once(self, table: Table, what: str, function: Any, *arguments: Any) -> Any:
         if table is not self.table:
@@ -174,7 +175,7 @@ class FlowTable:
                 place, f"{quoted(unread)} is not a unit of volume or flow.", f"If it is no unit, add {line}."
             )
         if unit is None and not self.is_dated:
-            unit = flow_unit(units.volume, units, "the study's unit of volume")
+            unit = study_volume(units)
         if unit is None:
             problem = (
                 f"The file does not state the unit of the flow of {river.name}, which could be a rate or a volume."
@@ -202,12 +203,12 @@ class FlowTable:
                 )
         return unit
 
-    def _reading(self, river: River, flows: _Flows, values: Floats) -> RiverReading:
+    def _reading(self, river: River, flows: _Flows, values: Floats, weights: Floats | None = None) -> RiverReading:
         part, unit, across = flows.part, flows.unit, self.layout.across
         column = f"{len(across.columns)} columns" if across else ""
         if part.column is not None:
             column = part.table.headers[part.column] or f"column {part.table.position(part.column)}"
-        mean = float(values.mean() / unit.size)
+        mean = float(np.average(values, weights=weights if weights is not None and weights.any() else None) / unit.size)
         return RiverReading(river.name, self.table.name, column, part.site, unit.name, unit.origin, mean)
 
 

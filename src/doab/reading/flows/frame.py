@@ -64,7 +64,14 @@ class FlowFrame:
             refuse_long_rows(grid, [line for line in body if not _ends_in_a_remark(line, header.names)], header.names)
         table = table_of(grid, header.names, body)
         columns = {offset: column for column, offset in enumerate(table.offsets or ())}
-        above = [line_text(cells) for number, cells in grid.lines[: start.index] if number not in header.rows]
+        # Of the header, what stands over the dates or over nothing is about the whole table, as a title is.
+        empty = [offset for offset, column in columns.items() if not any(cell != "" for cell in table.columns[column])]
+        above = [
+            line_text(
+                [cell for c, cell in enumerate(cells) if number not in header.rows or c == start.key or c in empty]
+            )
+            for number, cells in grid.lines[: start.index]
+        ]
         return replace(
             table,
             header_row=header.row,

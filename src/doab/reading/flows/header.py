@@ -91,7 +91,15 @@ def _stack(rows: Sequence[_Row], key: int, values: Sequence[int]) -> list[_Row]:
         is_label = row.at(key).endswith(":") and not names_time and len(values) < 2
         is_apart = bool(stack) and below > row.number + 1 and not _is_unit_row(stack[0], key)
         is_remark = row.is_marked and not names_time and not (len(row.cells) > 1 and _is_unit_row(row, key))
-        if is_remark or is_label or is_apart or not row.covers(values) or (_has_date(row) and len(values) < 3):
+        is_short = not stack and not names_time and row.at(key) != "" and 2 * row.covers(values) < len(values)
+        if (
+            is_remark
+            or is_label
+            or is_apart
+            or is_short
+            or not row.covers(values)
+            or (_has_date(row) and len(values) < 3)
+        ):
             break
         below = row.number
         if not _has_date(row):

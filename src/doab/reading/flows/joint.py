@@ -9,16 +9,16 @@ import numpy as np
 
 from doab.arrays import Floats
 from doab.errors import input_error
-from doab.hydrology.years import RiverYears
+from doab.hydrology.years import RiverYears, with_whole_years
 from doab.reading.files.grid import Line, is_remark
 from doab.reading.files.table import Table
-from doab.reading.flows.units import FlowUnit, chosen_unit, flow_unit
+from doab.reading.flows.units import FlowUnit, chosen_unit, study_volume
 from doab.reading.flows.values import read_flows, read_probabilities, to_one
 from doab.reading.reader import Reader
 from doab.study.measures.calendar import Calendar
 from doab.study.measures.numerals import read_amount
 from doab.study.measures.units import Units
-from doab.study.sources import Source
+from doab.study.sources import RiverReading, Source
 from doab.study.words import quoted, text_of
 
 _SUMS = ("total", "sum", "σ", "итого", "всего")
@@ -54,8 +54,7 @@ def read_joint(
     both = replace(table, columns=[*table.columns, across.columns[0]])
     decimal = reader.decimal_mark(both, range(len(both.columns)))
     setting = ("flows.unit", unit_name) if unit_name else None
-    unit = chosen_unit(table, 0, setting, units, binding=binding) or flow_unit(units.volume, units)
-    assert unit
+    unit = chosen_unit(table, 0, setting, units, binding=binding) or study_volume(units)
     first, second = (_volumes(part, decimal, unit, units) for part in (table, across))
     cells = np.column_stack([read_probabilities(table, index, decimal) for index in range(1, len(table.columns))])
     probability = to_one(np.nan_to_num(cells), table.name, reader.warnings)
@@ -65,10 +64,15 @@ def read_joint(
     years = [
         RiverYears(table.name, names, days * v[:, None], probability[row, column]) for v in (first[row], second[column])
     ]
-    columns = (("first column", f"flow of {rivers[0]}", unit.name), ("header", f"flow of {rivers[1]}", unit.name))
-    return dict(zip(rivers, years, strict=True)), Source(
-        table.name, f"a joint table, {table.form}", len(table), columns, tuple(table.notes)
-    )
+    readings = []
+    for river, where, its in zip(rivers, ("first column", "header"), years, strict=True):
+        mean = float(its.volumes[:, 0] @ probability[row, column]) / (days * unit.size)
+        reading = RiverReading(river, table.name, where, "", unit.name, unit.origin, mean, "scenario")
+        readings.append(with_whole_years(reading, its))
+    columns = tuple((reading.column, f"flow of {reading.river}", unit.name) for reading in readings)
+    form = f"a joint table, {table.form}"
+    source = Source(table.name, form, len(table), columns, tuple(table.notes), tuple(readings))
+    return dict(zip(rivers, years, strict=True)), source
 
 
 def _header(lines: Sequence[Line]) -> tuple[int, int]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from doab.errors import input_error
-from doab.reading.files.table import Table
+from doab.reading.files.table import Table, line_text
 from doab.reading.flows.across import Across, across_in
 from doab.reading.flows.stamps import YEARS, is_date, is_number, is_numeral, seconds_of, stamp_of, year_in
 from doab.reading.flows.words import DATE_WORD, SUMMARY_WORD, folded, month_number, name_in, time_meaning
@@ -13,6 +13,7 @@ from doab.study.measures.numerals import read_amount
 from doab.study.words import listed, plain, quoted, split_unit, text_of, whole_text
 
 _KEYS = ("scenario", "period", "probability", "date", "year", "month", "day", "day_of_year", "ten_days", "time")
+_PARTS = ("year", "month", "day", "day_of_year", "ten_days")
 _NOT_THE_DATE = {"modified", "updated", "update", "created", "prod", "export", "exported", "retrieved", "published"}
 _LESSER_DATE = {"utc", "gmt", "tu", "end", "to", "fin", "bis", "till", "until"}
 
@@ -81,7 +82,8 @@ def _named_columns(table: Table, is_river: list[bool]) -> dict[str, int]:
     named: dict[str, int] = {}
     for column, header in enumerate(table.headers):
         meaning = time_meaning(header)
-        if meaning and (not is_river[column] or plain(header) == meaning):
+        has_fractions = any(is_numeral(cell) and not whole_text(cell).isdecimal() for cell in _sample(table, column))
+        if meaning and (plain(header) == meaning or not (is_river[column] or (has_fractions and meaning in _PARTS))):
             if meaning not in named or plain(header) == meaning:
                 named[meaning] = column
             table.find(header)
@@ -247,4 +249,7 @@ def _without_footer(table: Table, key: int) -> Table:
     if end == len(table) or (not text_of(cells[0])[:1].isdigit() and not stamp_of(cells[0])):
         return table
     note = f"Rows from {table.rows[end]} on were taken for a footer: {quoted(cells[end])}"
-    return replace(table.select(np.arange(len(table)) < end), notes=[*table.notes, note])
+    footer = [line_text([column[row] for column in table.columns]) for row in range(end, len(table))]
+    return replace(
+        table.select(np.arange(len(table)) < end), notes=[*table.notes, note], remarks=table.remarks + footer
+    )

@@ -2,7 +2,9 @@
 
 import re
 from functools import lru_cache
+from itertools import product
 
+from doab.reading.flows.words import DESCRIPTIONS, folded
 from doab.study.measures.quantities import FLOW, VOLUME, Size, size_of
 
 # Most words are turned away by these two patterns, since the first call on Pint takes a third of a second.
@@ -27,12 +29,11 @@ _SPELLINGS = [
     (r"\blt/", "l/"),
 ]
 _MULTIPLE = re.compile(
-    r"(?i)(?<![^\W\d_])[x×*]\s*1[0,.e]|\b10\s*(?:\^|\*\*|[²³⁴-⁹])|\b1e\d|"
-    r"(?<![\d,.])(?:1[,. ]?|')?000(?:[,. ]?000)*s?\b|"
-    r"\b(?:hundreds|thousands|millions|billions|lakhs|crores|miles de|milliers|millones|тыс|млн)\b|"
-    r"\bin (?:thous|mill)|[万亿]"
+    r"(?i)(?<![^\W\d_])[x×*]\s*1[0,.e]|\b10\s*(?:\^|\*\*|[²³⁴-⁹])|\b1e\d|'000|000'?s\b|\bin (?:thous|mill)|[万亿]|"
+    r"\b(?:hundreds|thousands|millions|billions|lakhs|crores|miles de|milliers|millones|тыс|млн)\b"
 )
-_ALTERS = re.compile(r"(?i)[km]|mil+|mi[o]?|mn|thou\w*|million\w*|milh\w+|hundred|ten|lakh|crore|10+|10[36]|e\d")
+_THOUSAND = re.compile(r"(?:1[,. ]?)?000(?:[,. ]?000)*")
+_ALTERS = re.compile(r"(?i)[km]|mil+|mi[o]?|mn|thou\w*|million\w*|milh\w+|hundred|ten|lakh|crore|1[0,.]+|10[36]|e\d")
 _GLUED = re.compile(
     r"(?<=[A-Z]{2})(?=(?:cms|cfs)\b)|(?<=[a-z]{3})(?=(?:CMS|CFS|Cms|Cfs|ML)\b)|(?<=\b[Qq])(?=m3|cms|cfs)"
 )
@@ -69,42 +70,45 @@ def is_unit(text: str) -> bool:
 
 
 def looks_like_unit(text: str) -> bool:
-    return bool(HINT.search(text) or has_multiple(text) or re.search(r"(?i)/\s*(s|sec|d|day|month|yr|year)\b", text))
+    is_per_time = re.search(r"(?i)/\s*(s|sec|d|day|month|yr|year)\b", text)
+    return bool(HINT.search(text) or has_multiple(text) or _THOUSAND.fullmatch(text) or is_per_time)
 
 
 def has_multiple(text: str) -> bool:
+    """As in "x 1000", "10^6" or "in thousands". A plain 1000 may be anything."""
     return _MULTIPLE.search(text) is not None
 
 
 def units_among(text: str, *, in_prose: bool = False) -> tuple[list[str], list[str]]:
-    """The units in a text; and the phrases that hold one, but with a word beside it that may change its size.
+    """The units in a text; and the phrases that seem to hold one, but not one that can be read for sure.
 
-    In prose, a unit that follows a number belongs to that number.
+    In prose, a unit that follows a number belongs to that number. Elsewhere, a volume must come last, as "Gal Oya" is
+    a river and not gallons.
     """
-    found: list[str] = []
-    doubtful: list[str] = []
-    text = _GLUED.sub(" ", text[:400])
-    text = re.sub(r"(?i)\b(q|flow|discharge)[ _]l_?s$", r"\1 l/s", text)
+    found, doubtful = [], []
+    text = re.sub(r"(?i)\b(q|flow|discharge)[ _]l_?s$", r"\1 l/s", _GLUED.sub(" ", text[:400]))
     for phrase in re.split(r"[\[\](){};|:=\t\"]|,(?!\d{3})|\.\s+(?=[A-Z])|\s-\s", text):
         words = phrase.replace("_", " ").split()
-        hint = next((place for place in range(len(words)) if HINT.match(" ".join(words[place : place + 2]))), None)
-        hint = next((place for place, word in enumerate(words) if HINT.search(word)), None) if hint is None else hint
-        if hint is None:
+        if not (hint := HINT.search(" ".join(words))):
             continue
-        spans = [
-            (i, j) for i in range(max(hint - 3, 0), hint + 1) for j in range(hint + 1, min(hint + 5, len(words)) + 1)
-        ]
-        for first, end in sorted(spans, key=lambda span: span[0] - span[1]):
-            name = " ".join(words[first:end]).rstrip(".")
-            if words[first].lower() in ("in", "en", "em") or not flow_size(name):
-                continue
-            before, after = words[first - 1] if first else "", words[end] if end < len(words) else ""
-            rest = " ".join(words[:first] + words[end:])
-            if in_prose and re.fullmatch(r"[\d.,]+", before):
-                break
-            is_altered = _ALTERS.fullmatch(before.rstrip(".")) or _GOES_ON.fullmatch(after) or has_multiple(rest)
-            (doubtful if is_altered else found).append(phrase.strip() if is_altered else name)
-            break
-        else:
-            doubtful += [phrase.strip()] * bool(re.search(r"[3³/]", words[hint]) and not in_prose)
+        place = hint.string.count(" ", 0, hint.start())
+        if not (span := _longest_unit(words, place)):
+            doubtful += [phrase.strip()] if re.search(r"[3³/]", words[place]) and not in_prose else []
+            continue
+        before, name, after = words[: span[0]], " ".join(words[slice(*span)]).rstrip("."), words[span[1] :]
+        is_volume = (size := flow_size(name)) is not None and size.kind == VOLUME
+        if in_prose and before and re.fullmatch(r"[\d.,]+", before[-1]):
+            continue
+        is_altered = (before and _ALTERS.fullmatch(before[-1].rstrip("."))) or has_multiple(" ".join(before + after))
+        if is_altered or (is_volume and after and _GOES_ON.fullmatch(after[0])):
+            doubtful.append(phrase.strip())
+        elif in_prose or not (is_volume and name.isalpha() and set(map(folded, after)) - DESCRIPTIONS):
+            found.append(name)
     return found, doubtful
+
+
+def _longest_unit(words: list[str], hint: int) -> tuple[int, int] | None:
+    """The start and the end of the most words around this one that make a unit."""
+    starts = [start for start in range(max(hint - 3, 0), hint + 1) if words[start].lower() not in ("in", "en", "em")]
+    spans = sorted(product(starts, range(hint + 1, min(hint + 5, len(words)) + 1)), key=lambda span: span[0] - span[1])
+    return next((span for span in spans if flow_size(" ".join(words[slice(*span)]).rstrip("."))), None)

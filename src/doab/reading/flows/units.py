@@ -18,7 +18,7 @@ from doab.reading.flows.words import DESCRIPTIONS, FLOW_WORD, UNIT_WORD, Role, f
 from doab.study.measures.numerals import read_amount
 from doab.study.measures.quantities import DAY, EXAMPLES, FLOW, VOLUME, size_of
 from doab.study.measures.units import Units
-from doab.study.words import listed, quoted, split_unit, text_of
+from doab.study.words import listed, plain, quoted, split_unit, text_of
 
 _REMEDY = f"Use a volume ({EXAMPLES[VOLUME]}) or a rate ({EXAMPLES[FLOW]})."
 _BRACKETS = re.compile(r"\(([^()]+)\)|\[([^\[\]]+)\]")
@@ -44,6 +44,11 @@ def flow_unit(name: str | None, units: Units, origin: str = "") -> FlowUnit | No
         return None
     is_rate = size.kind == FLOW
     return FlowUnit(name, size.factor * (DAY if is_rate else 1) / units.size("volume"), is_rate, origin)
+
+
+def study_volume(units: Units) -> FlowUnit:
+    """The unit of a table of scenarios that states none."""
+    return FlowUnit(units.volume, 1.0, False, "units.volume")
 
 
 def chosen_unit(
@@ -105,8 +110,9 @@ def states_flow(header: str) -> bool | None:
 def _other_unit(header: str) -> str | None:
     """A unit of level or depth, as in "stage (m)", q_mm_day, or plain "m"."""
     words = re.split(r"[_ ]", header)
-    texts = [split_unit(header)[1] or "", *("_".join(words[first:]) for first in range(len(words)))]
-    return next((text for text in texts if is_other_unit(text) and (text == texts[0] or text.islower())), None)
+    endings = [ending for first in range(1, len(words)) if (ending := "_".join(words[first:])) not in ("in", "m")]
+    texts = [split_unit(header)[1] or "", *(text for text in (header, *endings) if text.islower())]
+    return next(filter(is_other_unit, texts), None)
 
 
 def unit_column(table: Table, column: int) -> int | None:
@@ -141,7 +147,7 @@ def _in_header(table: Table, column: int, river: str, *, is_settled: bool) -> li
         name, last = split_unit(text)
         insides = [last] if last and flow_size(last) else [a or b for a, b in _BRACKETS.findall(text)]
         outside = _BRACKETS.sub(" ", text).strip() if insides != [last] else name
-        outside = outside.removeprefix(river) if river else outside
+        outside = outside[len(river) :] if plain(outside).startswith(plain(river)) else outside
         its, doubtful = ([outside], []) if is_flow_unit(outside) else units_among(outside, in_prose=text != header)
         for inside in (inside.strip() for inside in insides):
             among, unclear = ([inside], []) if flow_size(inside) else units_among(inside)
@@ -150,8 +156,8 @@ def _in_header(table: Table, column: int, river: str, *, is_settled: bool) -> li
             is_marked = text == header and text.endswith(f"[{inside}]") and not is_settled
             if unclear or (not among and (is_unit or is_marked) and text != river):
                 raise refusal(inside)
-        is_multiplied = has_multiple(outside) and not any(map(has_multiple, its)) and (its or text == header)
-        if doubtful or (is_multiplied and not outside.strip().isdecimal()):
+        is_multiplied = has_multiple(outside.replace(its[0], "") if its else outside) and (its or text == header)
+        if doubtful or is_multiplied:
             raise refusal(doubtful[0] if doubtful else text)
         if not its and text == header != river and (other := _other_unit(text)):
             raise refusal(other)
@@ -184,14 +190,16 @@ def _in_remarks(table: Table, column: int, units: Units, is_daily: bool) -> list
         label = UNIT_WORD.search(words)
         names, doubtful = units_among(remark, in_prose=True)
         is_about_flow = bool(label or FLOW_WORD.search(words) or re.search(r"\bvalues\b", words))
-        if is_about_flow and (doubtful or (names and has_multiple(remark) and not any(map(has_multiple, names)))):
+        if is_about_flow and (
+            doubtful or (names and has_multiple(re.sub("|".join(map(re.escape, names)), "", remark)))
+        ):
             problem = f"The unit in the remark {quoted(remark)} cannot be read."
             raise input_error(table.name, problem, f"Write it plainly, as [1000 m3], or remove it. {_REMEDY}")
         its = [unit for name in names if (unit := flow_unit(name, units, "the remarks"))]
         its = [
             unit
             for unit in its
-            if is_about_flow or unit.is_rate or f"{unit.name})" in remark or f"{unit.name}]" in remark
+            if is_about_flow or unit.is_rate or re.search(rf"(^|[(\[]){re.escape(unit.name)}([)\]]|$)", remark)
         ]
         (labelled if label else mentioned).extend(its)
         value = re.split(r"[\s:=]+", remark.strip())[-1].strip("[]()")

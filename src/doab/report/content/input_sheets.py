@@ -1,9 +1,11 @@
 """The inputs as they were understood, as tables."""
 
+from dataclasses import asdict
 from typing import Any
 
 from doab.plan.records.extras import Balance, Inputs, LeftOut
 from doab.plan.records.fields import Labels, as_plain
+from doab.report.content.digits import number
 from doab.report.content.overview_sheets import overview_sheets
 from doab.report.content.sheet import Column, Kind, Sheet, columns_of, figures
 from doab.study.measures.fields import Measure, keys_of, measure_of
@@ -38,8 +40,10 @@ def reading_sheets(inputs: Inputs, units: Labels) -> list[Sheet]:
     for source in inputs.sources:
         columns = [Column("header", "Column"), Column("meaning", "Read as"), Column("unit", "Unit")]
         rows = [dict(zip(("header", "meaning", "unit"), column, strict=True)) for column in source.columns]
+        rows = [row for row in rows if not (source.rivers and row["meaning"].startswith("flow of "))]
         note = " ".join([f"{source.rows:,} rows; {source.form}.", *source.notes])
         sheets.append(Sheet("source", source.name, columns, rows, note, counted(source.rows, "row")))
+    sheets += _river_sheets(inputs, units, word)
     columns = [Column("years", word), *columns_of(LeftOut, units, "reason")]
     sheets.append(Sheet("left_out", f"{word} left out", columns, as_plain(inputs.left_out)))
     rows = [as_plain(row) | ({"full_demand": "no limit"} if row.full_demand is None else {}) for row in inputs.balance]
@@ -50,6 +54,32 @@ def reading_sheets(inputs: Inputs, units: Labels) -> list[Sheet]:
     if inputs.overview:
         sheets += [sheet.brief() for sheet in overview_sheets(inputs.overview, units)]
     return [*sheets, Sheet("balance", "Flow beside demand", columns_of(Balance, units), rows, note)]
+
+
+def _river_sheets(inputs: Inputs, units: Labels, word: str) -> list[Sheet]:
+    """Where each river's flows were found, and what they come to. A misread shows here first."""
+    rows = [
+        asdict(reading) | {"mean": f"{number(reading.mean, None)} {reading.unit}"}
+        for source in inputs.sources
+        for reading in source.rivers
+    ]
+    labels = {"river": "River", "file": "File", "column": "Column", "site": "Site", "unit": "Unit"}
+    where = [*(Column(key, label) for key, label in labels.items()), Column("unit_from", "Unit from")]
+    what = [
+        *(Column(key, key.capitalize()) for key in ("river", "step", "first", "last")),
+        Column("gaps", "Gaps", "count", "steps"),
+        Column("whole_years", f"Whole {word.lower()}", "count"),
+        Column("mean", "Mean flow"),
+        Column("mean_volume", "Mean volume", "number", units.yearly_volume),
+    ]
+    note = (
+        f"Of the whole {word.lower()}, those that all rivers have are kept: {inputs.scenarios.count:,}. The mean flow "
+        "is of every value in the file. The mean volume is of those that the river has whole, in the study's periods."
+    )
+    return [
+        Sheet("flow_columns", "Where each river's flows are", where, rows).brief(),
+        Sheet("flow_records", "Each river's flows as read", what, rows, note).brief(),
+    ]
 
 
 def table_sheets(inputs: Inputs, labels: Labels) -> list[Sheet]:
