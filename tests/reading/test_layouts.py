@@ -47,7 +47,8 @@ LAYOUTS = {
         )
     ),
     "BAFU": lambda: (
-        "Hydrologische Daten\nExport vom 01.02.2020\n\nStationsname;Stationsnummer;Parameter;Zeitreihe;Parametereinheit;"
+        "Hydrologische Daten\nExport vom 01.02.2020\n\n"
+        "Stationsname;Stationsnummer;Parameter;Zeitreihe;Parametereinheit;"
         "Gewässer;Zeitstempel;Zeitpunkt_des_Auftretens;Wert;Freigabestatus\n"
         + lines(RATES, "Langfurt;2016;Abfluss;Tagesmittel;m³/s;Erle;{date} 00:00:00;;{value};Freigegeben")
     ),

@@ -18,7 +18,7 @@ CASES = Path(__file__).parent / "cases"
 
 
 def test_check_says_how_each_river_was_read(run):
-    rows = (CASES / "gap-777" / "flows.csv").read_text().split()[1:]
+    rows = (CASES / "gap-777" / "flows.csv").read_text().splitlines()[1:]
     values = [value for row in rows if (value := float(row.split(",")[1])) > 0]
     sources = json.loads(run("check", CASES / "gap-777", "--json").out)["inputs"]["sources"]
     assert sources[0]["rivers"] == [

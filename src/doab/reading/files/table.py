@@ -173,8 +173,8 @@ def table_in(grid: Grid, find_header: HeaderFinder, expected: str) -> Table:
     notes = _drop_footnotes(body, number)
     if headers and grid.delimiter:
         refuse_long_rows(grid, body, headers)
-    first, last = (body[0][0], body[-1][0]) if body else (0, 0)
-    around = [line for line in grid.lines[start:] if line[0] > last or (line[0] < first and is_remark(line[1]))]
+    top, last = (body[0][0], body[-1][0]) if body else (0, 0)
+    around = [line for line in grid.lines[start:] if line[0] > last or (line[0] < top and is_remark(line[1]))]
     remarks = [line_text(cells) for _, cells in grid.lines[:index] + around]
     return replace(table_of(grid, headers, body), header_row=number, remarks=remarks, notes=notes)
 

@@ -199,7 +199,9 @@ def _in_remarks(table: Table, column: int, units: Units, is_daily: bool) -> list
         its = [
             unit
             for unit in its
-            if is_about_flow or unit.is_rate or re.search(rf"(^|[(\[]){re.escape(unit.name)}([)\]]|$)", remark)
+            if is_about_flow
+            or unit.is_rate
+            or re.search(rf"(^|[(\[]|\b[ie]n ){re.escape(unit.name)}([)\].]|$)", remark)
         ]
         (labelled if label else mentioned).extend(its)
         value = re.split(r"[\s:=]+", remark.strip())[-1].strip("[]()")

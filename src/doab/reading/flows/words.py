@@ -55,7 +55,8 @@ TIME_NAMES = {
 _TIME_MEANING = {name: meaning for meaning, names in TIME_NAMES.items() for name in names}
 DATE_WORD = _any_of("date, datetime, time, timestamp, datum, fecha, data, дата", "zeit")
 FLOW_WORD = _any_of(
-    "flow, flows, inflow, outflow, discharge, streamflow, runoff, volume, q, qobs, qsim, qm, qmj, qmm, qmnj, qd, qt, "
+    "flow, flows, inflow, inflows, outflow, discharge, discharges, streamflow, runoff, volume, volumes, volumen, "
+    "q, qobs, qsim, qm, qmj, qmm, qmnj, qd, qt, aportaciones, "
     "fnf, gdf, ndf, caudal, caudales, gasto, aportación, vazão, vazões, débit, débits, debiet, portata, afvoer, "
     "debi, akım, rennsli, сток",
     "abfluss, durchfluss, zufluss, vattenföring, vannføring, vandføring, przepływ, průtok, pretok, virtaama, "

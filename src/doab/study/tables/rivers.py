@@ -12,7 +12,7 @@ class River(Record):
     flows_into: str | None = field(Measure.TEXT, "The river that receives what this one has left.", None)
     column: str | None = field(
         Measure.TEXT,
-        "Its column in the flows table or record, or its site in a USGS file. "
+        "Its column in the flows table or record: a name, or a position counted from 1. In a long table, its series. "
         "Default: its name, or a record's only flow column.",
         None,
     )
