@@ -23,6 +23,7 @@ class Accounts:
     def __init__(self, basin: Basin, layout: Design, design: Floats, operations: Operations) -> None:
         self.basin, self.operations = basin, operations
         self.fraction, self.sent = operations.fraction, operations.sent
+        self.planted = self.fraction  # With foresight, no land is planted and then given up.
         self.area, self.crop_area = design[layout.area], layout.crop_areas(design)
         self.capacity = layout.capacities(design)
         districts, works, added = basin.districts, basin.works, design[layout.added]

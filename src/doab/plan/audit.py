@@ -17,23 +17,23 @@ def audit_design(basin: Basin, layout: Design, design: Floats) -> None:
     districts, crops = basin.districts, basin.crops
     area, crop_area = design[layout.area], layout.crop_areas(design)
     scale, of_district = 1 + area.max(initial=0.0), area[crops.district]
-    _require("an area is outside its bounds", np.maximum(districts.min_area - area, area - districts.max_area) / scale)
+    require("an area is outside its bounds", np.maximum(districts.min_area - area, area - districts.max_area) / scale)
     added, works = design[layout.added], basin.works
-    _require(
+    require(
         "a capacity is outside its bounds",
         np.maximum(works.min_added[layout.sized] - added, added - works.max_added[layout.sized]),
     )
     if len(chosen := layout.chosen):
         most = np.minimum(crops.max_share, np.nan_to_num(districts.intensity, nan=1.0)[crops.district]) * of_district
-        _require(
+        require(
             "a crop's share is outside its bounds",
             np.maximum(crops.min_share * of_district - crop_area, crop_area - most)[chosen] / scale,
         )
         # Shares as typed may add up only to six digits.
         left = np.bincount(crops.district, crop_area) - districts.intensity * area
-        _require("a district's crops do not fill it", np.abs(np.nan_to_num(left)[crops.district[chosen]]) / scale / 20)
+        require("a district's crops do not fill it", np.abs(np.nan_to_num(left)[crops.district[chosen]]) / scale / 20)
     held = gathered(crop_area[:, None] * crops.holds, crops.district, len(area))
-    _require("crops in the same season hold more land than there is", (held - area[:, None]) / scale / 20)
+    require("crops in the same season hold more land than there is", (held - area[:, None]) / scale / 20)
 
 
 def audit_operations(accounts: Accounts) -> None:
@@ -42,36 +42,36 @@ def audit_operations(accounts: Accounts) -> None:
     _audit_users(accounts, scale)
     _audit_routes(accounts, scale)
     _audit_reservoirs(accounts, scale)
-    _require("a river falls below its reserve", -accounts.spare / scale)
+    require("a river falls below its reserve", -accounts.spare / scale)
 
 
 def audit_carry_over(basin: Basin, scenario: Indices, storage: Floats) -> None:
     """`storage[reservoir, first or last, year]` is that of the years `scenario`, which are all of the record's."""
     first, last = storage[basin.reservoirs.carrying][:, :, np.argsort(scenario)].transpose(1, 0, 2)
     excess = np.abs(first - np.roll(last, 1, axis=1)) / (1 + storage.max(initial=0.0))
-    _require("a year does not start with what the one before it left", excess)
+    require("a year does not start with what the one before it left", excess)
 
 
 def _audit_crops(accounts: Accounts) -> None:
     crops, fraction, withheld = accounts.basin.crops, accounts.fraction, accounts.operations.withheld
-    _require(
+    require(
         "an irrigated area is outside its bounds", np.array([-fraction.min(initial=0), fraction.max(initial=0) - 1])
     )
     most = (crops.max_deficit[crops.with_deficit, None] * fraction[crops.with_deficit])[:, None]
     area = accounts.crop_area[crops.with_deficit, None, None]
-    _require("a deficit is outside its bounds", np.maximum(withheld - most, -withheld) * area / (1 + area))
+    require("a deficit is outside its bounds", np.maximum(withheld - most, -withheld) * area / (1 + area))
 
 
 def _audit_users(accounts: Accounts, scale: float) -> None:
     users, short, drawn = accounts.basin.users, accounts.operations.short, accounts.drawn
-    _require(
+    require(
         "a town's shortage is outside its bounds",
         np.maximum(-short, short - accounts.basin.towns.need[:, :, None]) / scale,
     )
-    _require("a user gets more water than it uses", -drawn.min(axis=(1, 2)) / scale)
-    _require("a user with no river lacks water", drawn[users.river == NONE] / scale)
+    require("a user gets more water than it uses", -drawn.min(axis=(1, 2)) / scale)
+    require("a user with no river lacks water", drawn[users.river == NONE] / scale)
     licensed = np.isfinite(users.yearly_limit)
-    _require(
+    require(
         "a district draws more than its licence",
         (drawn[licensed].sum(axis=1) - users.yearly_limit[licensed, None]) / scale,
     )
@@ -80,9 +80,9 @@ def _audit_users(accounts: Accounts, scale: float) -> None:
 def _audit_routes(accounts: Accounts, scale: float) -> None:
     basin, sent = accounts.basin, accounts.sent
     room = (accounts.capacity[basin.routes.works, None] * basin.period_length)[:, :, None]
-    _require("a canal or a well moves more than it can, or runs backwards", np.maximum(sent - room, -sent) / scale)
+    require("a canal or a well moves more than it can, or runs backwards", np.maximum(sent - room, -sent) / scale)
     in_the_year = gathered(sent.sum(axis=1), basin.routes.works, len(basin.works.names))
-    _require("a canal or a well is above its yearly limit", (in_the_year - basin.works.yearly_limit[:, None]) / scale)
+    require("a canal or a well is above its yearly limit", (in_the_year - basin.works.yearly_limit[:, None]) / scale)
 
 
 def _audit_reservoirs(accounts: Accounts, scale: float) -> None:
@@ -90,13 +90,13 @@ def _audit_reservoirs(accounts: Accounts, scale: float) -> None:
     if not (count := len(reservoirs.names)):
         return
     capacity = accounts.capacity[reservoirs.works, None, None]
-    _require("a storage is outside its bounds", np.maximum(storage - capacity, -storage) / scale)
-    _require("a reservoir that carries nothing over does not start empty", storage[~reservoirs.carry_over, 0] / scale)
+    require("a storage is outside its bounds", np.maximum(storage - capacity, -storage) / scale)
+    require("a reservoir that carries nothing over does not start empty", storage[~reservoirs.carry_over, 0] / scale)
     brought = gathered(accounts.arriving, routes.to_reservoir, count) - gathered(
         accounts.sent, routes.from_reservoir, count
     )
     unexplained = np.abs(accounts.taken_in - brought)[reservoirs.river == NONE]
-    _require(
+    require(
         "the storage and evaporation of a reservoir off the river do not follow from its canals", unexplained / scale
     )
 
@@ -106,14 +106,14 @@ def audit_totals(
 ) -> None:
     """`claimed` is the solver's value and its bound."""
     quantity = basin.mean_demands.quantity
-    _require("a mean demand is not met", (quantity - production) / (1 + quantity))
-    _require("a target is not met", basin.targets.reliability - reliability)
+    require("a mean demand is not met", (quantity - production) / (1 + quantity))
+    require("a target is not met", basin.targets.reliability - reliability)
     size = 10 * (1 + abs(objective))
-    _require("its income is less than the solver found", np.array([claimed[0] - objective]) / size)
-    _require("its income is above the solver's bound", np.array([objective - claimed[1]]) / size)
+    require("its income is less than the solver found", np.array([claimed[0] - objective]) / size)
+    require("its income is above the solver's bound", np.array([objective - claimed[1]]) / size)
 
 
-def _require(fault: str, excess: Floats) -> None:
+def require(fault: str, excess: Floats) -> None:
     if not excess.max(initial=0.0) <= TOLERANCE:
         raise SolverError(
             f"The plan failed its audit: {fault}, by {excess.max():.2g} of a typical amount. Try the other "

@@ -77,7 +77,7 @@ def rate_of_return(investment: float, yearly_return: float, terms: settings.Fina
 
 def _districts(summary: Summary) -> Iterator[AppraisalRow]:
     scales, crops = summary.scales, summary.basin.crops
-    irrigated = summary.tally.mean("fraction")
+    irrigated = summary.tally.mean("planted")
     net = summary.tally.mean("revenue") - crops.irrigated_cost * irrigated - crops.rainfed_cost * (1 - irrigated)
     earned = (np.bincount(crops.district, net * summary.crop_area, len(summary.area)) * scales.money).tolist()
     drawn = (summary.drawn.sum(axis=1) * scales.volume).tolist()

@@ -138,6 +138,7 @@ def _tally(accounts: Accounts, limits: Floats, mean_demands: Demands, constraint
         for name, values in by_year.items()
     }
     sums["yield"], sums["revenue"] = accounts.mean_yields(weights), accounts.mean_revenues(weights)
+    sums["planted"] = sums["fraction"] if accounts.planted is accounts.fraction else accounts.planted @ weights
     sums["water_factor"] = water @ weights if water.shape[1] > 1 else water * sums["probability"]
     tied = np.flatnonzero(years.wetness == years.wetness.min())
     driest = int(tied[years.scenario[tied].argmin()])

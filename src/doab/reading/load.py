@@ -165,6 +165,7 @@ def _read_flows(
     sources = (*origin.sources, *reading.sources)
     if other is not None:
         origin = replace(origin, other_flows=Path(other).name if isinstance(other, str | Path) else "another table")
+    origin = replace(origin, flow_settings=settings, reading=reader.settings)
     cumulative = settings.cumulative if "cumulative" in settings.model_fields_set else None
     return flows, replace(origin, sources=sources, left_out=tuple(reading.left_out), cumulative=cumulative)
 

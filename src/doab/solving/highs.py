@@ -139,6 +139,11 @@ class Solver:
     def start_from(self, basis: Basis) -> None:
         self._highs.setBasis(basis)
 
+    def restart(self, basis: Basis) -> None:
+        """Start from this basis with no memory of earlier solves, so that they cannot sway a tie."""
+        self._highs.clearSolver()
+        self._highs.setBasis(basis)
+
     def suggest(self, columns: Indices, values: Floats) -> None:
         """Give a mixed-integer programme a first solution, or part of one."""
         self._highs.setSolution(len(columns), _int32(columns), values)

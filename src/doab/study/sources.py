@@ -1,6 +1,8 @@
 """What was understood of each file, for `doab check` and for the report."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from doab.study.tables.settings import FlowSource, Reading
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,9 @@ class Origin:
     flow_scale: float = 1.0
     other_flows: str | None = None
     """What was read in place of the study's own flows."""
+    flow_settings: FlowSource = field(default_factory=FlowSource)
+    reading: Reading = field(default_factory=Reading)
+    """With `flow_settings`, how to read more flows for the study, such as this year's so far."""
 
     @property
     def flows_note(self) -> str | None:

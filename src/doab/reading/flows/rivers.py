@@ -34,12 +34,16 @@ class FlowReading:
     sources: list[Source] = field(default_factory=list)
     left_out: list[tuple[str, str]] = field(default_factory=list)
 
-    def flows(self, rivers: Sequence[River]) -> Flows:
+    def records(self, rivers: Sequence[River]) -> dict[str, RiverYears]:
+        """Each gauged river's years, whole or not."""
         gauged = [river for river in rivers if river.flow_factor]
         if not gauged:
             raise input_error("rivers", "Every river has a flow_factor of 0.", "Give at least one a flow of its own.")
         records = self._joint(gauged) if self.joint is not None else self._tables(gauged, self.settings_for(rivers))
-        measured, self.left_out = common_years({r.name: records[r.name] for r in gauged}, self.calendar.period_names)
+        return {river.name: records[river.name] for river in gauged}
+
+    def flows(self, rivers: Sequence[River]) -> Flows:
+        measured, self.left_out = common_years(self.records(rivers), self.calendar.period_names)
         if self.left_out:
             reasons = "; ".join(f"{years}: {why}" for years, why in self.left_out[:6])
             more = f"; and {len(self.left_out) - 6} more, which `doab check` lists" if len(self.left_out) > 6 else ""
