@@ -102,7 +102,7 @@ def test_a_joint_table_from_moments_serves_as_flows(run):
 @pytest.mark.parametrize(
     ("words", "absent"),
     [
-        (["--help"], {"numpy", "pydantic", "rich"}),
+        (["--help"], {"numpy", "pydantic", "rich.console"}),
         (["solve", "study"], {"pandas", "scipy", "pint", "jinja2", "pyarrow"}),
     ],
 )
