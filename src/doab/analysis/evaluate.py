@@ -6,7 +6,7 @@ import numpy as np
 
 from doab.analysis.design import FixedDesign
 from doab.arrays import Flags
-from doab.errors import InfeasibleError
+from doab.errors import InfeasibleError, LimitError
 from doab.model.basin import Basin
 from doab.model.from_study import basin_of
 from doab.plan.records.plan import PlanRecord
@@ -17,20 +17,23 @@ from doab.study.study import Study
 
 
 def evaluate_design(study: Study, design: FixedDesign, effort: Effort) -> Solution:
-    """The design meets the demands and targets that it can, taken in order, and is run without the rest."""
-    basin = design.applied_to(basin_of(study))
+    solution = meeting_what_it_can(study, design.applied_to(basin_of(study)), effort)
+    solution.record.design_given = True
+    solution.record.warnings += [*design.warnings, *(f"The design misses {what}." for what in misses(solution.record))]
+    return solution
+
+
+def meeting_what_it_can(study: Study, basin: Basin, effort: Effort) -> Solution:
+    """The best plan that meets the demands and targets that it can, taken in order. It is run without the rest."""
     kept = np.ones(len(basin.mean_demands) + len(basin.targets), dtype=bool)
     met = _best(basin, kept, effort)
     if met is None:
         kept[:] = False
         met = optimum_of(_asking(basin, kept), effort)
         for requirement in np.eye(len(kept), dtype=bool) if len(kept) > 1 else ():
-            if better := _best(basin, kept | requirement, effort):
+            if not (kept | requirement).all() and (better := _best(basin, kept | requirement, effort)):
                 met, kept = better, kept | requirement
-    solution = solution_of(study, basin, met, effort)
-    solution.record.design_given = True
-    solution.record.warnings += [*design.warnings, *(f"The design misses {what}." for what in misses(solution.record))]
-    return solution
+    return solution_of(study, basin, met, effort)
 
 
 def misses(plan: PlanRecord) -> list[str]:
@@ -60,4 +63,8 @@ def _best(basin: Basin, kept: Flags, effort: Effort) -> Met | None:
     try:
         return optimum_of(_asking(basin, kept), effort)
     except (UnmetError, InfeasibleError):
+        return None
+    except LimitError:
+        if effort.clock.is_up():
+            raise
         return None

@@ -6,16 +6,34 @@ import numpy as np
 
 from doab.arrays import Floats, Indices
 from doab.model.basin import Basin
+from doab.model.design import Design
 from doab.model.programme import Programme
 from doab.model.whole import Whole, whole_programme
+from doab.solving.clock import Clock
 from doab.solving.highs import Outcome, Solver
 
 _TOGETHER = 40
-"""Years to a programme, where no mean demand ties them all together."""
+"""Years to a linear programme, where no mean demand ties them all together."""
+_PATIENCE = 60.0
+"""Seconds for a mixed-integer programme, when no time limit is given."""
 
 
-def incomes_with_foresight(basin: Basin) -> Floats | None:
-    """By year, with the mean demands met over all of them. None if some year has no limit, or they cannot be."""
+class NoForesightError(Exception):
+    """The income with foresight has no meaning, no limit, or was not found. The message says which."""
+
+
+def most_years(basin: Basin) -> int:
+    """Foresight needs a design for each year, so of more years than this an even sample is taken."""
+    return 500 if len(basin.mean_demands) or Design(basin).has_choices else 4_000
+
+
+def incomes_with_foresight(basin: Basin, clock: Clock) -> Floats:
+    """By year, with the mean demands met over all of them. A year pays the fixed costs of what it alone builds."""
+    if basin.carries_over:
+        raise NoForesightError(
+            "Storage is carried from year to year, so no year can have a design of its own. "
+            "Set carry_over = false to have the figure for years that start empty."
+        )
     basin = replace(basin, risk_weight=0.0)
     count, blocks = len(basin.years), {}
     for kind, first in zip(*np.unique(basin.years.kind, return_index=True), strict=True):
@@ -23,33 +41,43 @@ def incomes_with_foresight(basin: Basin) -> Floats | None:
         blocks[int(kind)] = whole_programme(
             Programme(replace(alone, years=replace(alone.years, probability=np.ones(1))))
         )
-    size = count if len(basin.mean_demands) else _TOGETHER
-    incomes = [_solve(basin, blocks, np.arange(start, min(start + size, count))) for start in range(0, count, size)]
-    return None if any(part is None for part in incomes) else np.concatenate([p for p in incomes if p is not None])
+    # Branching on the choices of many years at once would try every combination of them.
+    size = count if len(basin.mean_demands) else 1 if Design(basin).has_choices else _TOGETHER
+    parts = [np.arange(start, min(start + size, count)) for start in range(0, count, size)]
+    return np.concatenate([_solve(basin, blocks, years, clock) for years in parts])
 
 
-def _solve(basin: Basin, blocks: dict[int, Whole], years: Indices) -> Floats | None:
+def _solve(basin: Basin, blocks: dict[int, Whole], years: Indices, clock: Clock) -> Floats:
     """One block for each year, each with a design of its own, and the rows on mean demands across them."""
     from scipy.sparse import block_diag, hstack, vstack
 
     wholes, demands = [blocks[kind] for kind in basin.years.kind[years].tolist()], basin.mean_demands
-    own = len(wholes[0].row_lower) - len(demands)
+    first, own = wholes[0], len(wholes[0].row_lower) - len(demands)
     weights = basin.years.probability[years] * len(basin.years) if len(demands) else np.ones(len(years))
-    parts = {id(whole): (whole.matrix[:own], whole.matrix[own:]) for whole in blocks.values() if whole in wholes}
-    across = hstack([weight * parts[id(whole)][1] for weight, whole in zip(weights, wholes, strict=True)])
-    matrix = vstack([block_diag([parts[id(whole)][0] for whole in wholes]), across]).tocsc()
+    parts = {whole: (whole.matrix[:own], whole.matrix[own:]) for whole in set(wholes)}
+    across = hstack([weight * parts[whole][1] for weight, whole in zip(weights, wholes, strict=True)])
+    matrix = vstack([block_diag([parts[whole][0] for whole in wholes]), across]).tocsc()
     gain, lower, upper, row_lower, row_upper = (
         np.array([getattr(whole, name) for whole in wholes])
         for name in ("gain", "lower", "upper", "row_lower", "row_upper")
     )
-    row_upper[:, wholes[0].water_rows.ravel()] = basin.years.available[years].reshape(len(years), -1)
+    water = first.programme.water_rows
+    row_upper[:, :water] = first.programme.limits(basin.years.available[years])[:, :water]
     rows = (
         np.append(row_lower[:, :own], len(years) * demands.quantity),
         np.append(row_upper[:, :own], np.full(len(demands), np.inf)),
     )
+    integers = (np.arange(len(years))[:, None] * gain.shape[1] + first.integers).ravel()
     highs = Solver(primal_feasibility_tolerance=1e-9, dual_feasibility_tolerance=1e-9)
-    highs.load((gain * weights[:, None]).ravel(), (lower.ravel(), upper.ravel()), matrix, rows)
-    if highs.run() is not Outcome.OPTIMAL:
-        return None
+    highs.load((gain * weights[:, None]).ravel(), (lower.ravel(), upper.ravel()), matrix, rows, integers)
+    if len(integers):
+        highs.set(mip_rel_gap=1e-5 if len(years) > 40 else 1e-8, mip_abs_gap=1e-9, mip_feasibility_tolerance=1e-9)
+        highs.watch(clock.at_most(_PATIENCE).is_up, lambda *_: None)
+    outcome = highs.run()
+    if outcome is Outcome.STOPPED:
+        raise NoForesightError("The search for what each year would build was stopped. Give a longer time limit.")
+    if outcome is not Outcome.OPTIMAL:
+        sample = ", or the sample of years cannot meet the mean demands" if len(demands) else ""
+        raise NoForesightError(f"It has no limit: in some year, land with no max_area pays without a river{sample}.")
     incomes: Floats = (gain * highs.values().reshape(gain.shape)).sum(axis=1)
     return incomes

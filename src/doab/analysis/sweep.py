@@ -9,46 +9,82 @@ from typing import Any
 import numpy as np
 
 from doab.analysis.many import solo, solve_many
-from doab.analysis.records import Point, SweepRecord, Swept, heading
+from doab.analysis.proof import Proof, for_each_step, unproven
+from doab.analysis.records import FACTOR, Point, SweepRecord, Swept, heading
 from doab.errors import DoabError, InfeasibleError, InputError, LimitError, UnboundedError, input_error
 from doab.plan.records.fields import declared, tidy
 from doab.plan.records.tables import USER_ROWS, WORKS_ROWS
 from doab.plan.solve import Effort, solve_study
 from doab.solving.optimise import Method
+from doab.study.factors import factor_in
 from doab.study.study import Study
-from doab.study.variation import unit_of
+from doab.study.variation import number_for, unit_of
 
 MOST_POINTS = 100_000
 _STATUS = {InfeasibleError: "infeasible", UnboundedError: "unbounded", InputError: "invalid", LimitError: "limit"}
 
 
 def sweep_study(
-    study: Study, vary: Mapping[str, Iterable[Any]], effort: Effort, time_limit: float | None
+    study: Study, vary: Mapping[str, Iterable[Any]], effort: Effort, time_limit: float | None, separately: bool = False
 ) -> SweepRecord:
-    """`time_limit` is for each point."""
+    """`time_limit` is for each point. `separately` is the study as it is, and then one key at a time."""
     values = {
-        str(key): [its] if isinstance(its, str) or not isinstance(its, Iterable) else list(its)
+        str(key): [its] if isinstance(its, str) or not isinstance(its, Iterable) else list(map(_plain, its))
         for key, its in vary.items()
     }
-    count = math.prod(map(len, values.values()))
-    if not values or not 0 < count <= MOST_POINTS:
-        problem = f"The sweep has {count if values else 0:,} points."
+    sizes = [len(its) for its in values.values()]
+    count = (sum(sizes) if separately else math.prod(sizes)) if sizes and all(sizes) else 0
+    if not 0 < count <= MOST_POINTS:
+        problem = f"The sweep has {count:,} points."
         raise input_error("vary", problem, f"Give from 1 to {MOST_POINTS:,}, as in crops.cotton.price=400,550,700.")
-    points = [dict(zip(values, map(_plain, point), strict=True)) for point in itertools.product(*values.values())]
-    _refuse_if_all_invalid(study, points)
-    columns = _columns(study)
+    if separately:
+        groups = [[{key: value} for value in its] for key, its in values.items()]
+    else:
+        groups = [[dict(zip(values, point, strict=True)) for point in itertools.product(*values.values())]]
+    for group in groups:
+        _refuse_if_all_invalid(study, group)
+    keys = [SweptKey(study, key, its) for key, its in values.items()]
+    points, columns = [*[{}] * separately, *itertools.chain(*groups)], _columns(study)
     work = partial(
         _solved_at, columns=columns, method=effort.method, time_limit=time_limit or math.inf, gap=effort.clock.gap
     )
     results = solve_many(work, study, points, effort, "sweeping")
-    rows = [
-        result or _no_plan(point, columns, "limit", "The sweep was stopped first.")
-        for point, result in zip(points, results, strict=True)
-    ]
-    status = "limit" if any(row.status == "limit" for row in rows) else "optimal"
-    about: dict[str, Any] = heading(study, "sweep") | {"status": status, "warnings": study.warnings}
-    units = {key: unit_of(study, key) for key in values}
-    return tidy(SweepRecord(**about, keys=list(values), key_units=units, points=rows, columns=columns))
+    rows = [result or _no_plan(columns, "limit", "The sweep was stopped first.") for result in results]
+    for point, row in zip(points, rows, strict=True):
+        row.values = {column: value for key in keys for column, value in key.cells(point).items()}
+        row.varied = next(iter(point), None) if separately else None
+    gaps = [math.inf if row.gap is None else row.gap for row in rows if row.expected_income is not None]
+    open_gaps = [math.inf if row.gap is None else row.gap for row in rows if row.status == "feasible"]
+    record = SweepRecord(
+        **heading(study, "sweep"),
+        status="limit" if any(row.status == "limit" for row in rows) else "feasible" if open_gaps else "optimal",
+        gap=max(gaps, default=None),
+        warnings=[*study.warnings, *([unproven(open_gaps, len(gaps))] if open_gaps else [])],
+        keys=[column for key in keys for column in key.units],
+        key_units={column: unit for key in keys for column, unit in key.units.items()},
+        separately=separately,
+        points=rows,
+        columns=columns,
+    )
+    return tidy(record)
+
+
+class SweptKey:
+    """A key's values as numbers. Where some are factors and some are not, the factors have a column of their own."""
+
+    def __init__(self, study: Study, key: str, values: list[Any]) -> None:
+        self._study, self._key = study, key
+        are_factors = {factor_in(key, value) is not None for value in values}
+        self._factors = f"{key}.factor" if len(are_factors) > 1 else key
+        self.units = {key: unit_of(study, key)} | ({self._factors: FACTOR} if True in are_factors else {})
+
+    def cells(self, point: dict[str, Any]) -> dict[str, Any]:
+        cells: dict[str, Any] = dict.fromkeys(self.units)
+        if self._key not in point:
+            return cells | {column: 1.0 for column, unit in self.units.items() if unit == FACTOR}
+        if (factor := factor_in(self._key, point[self._key])) is not None:
+            return cells | {self._factors: factor}
+        return cells | {self._key: number_for(self._study, self._key, point[self._key])}
 
 
 def _plain(value: Any) -> Any:
@@ -83,24 +119,31 @@ def _solved_at(
     study: Study, point: dict[str, Any], columns: list[Swept], method: Method, time_limit: float, gap: float
 ) -> Point:
     try:
-        plan = solve_study(study.vary(point), solo(method, time_limit=time_limit, gap=gap)).record
+        varied = study.vary(point)
+        effort = for_each_step(varied, solo(method, time_limit=time_limit, gap=gap))
+        plan = solve_study(varied, effort).record
     except DoabError as error:
-        return _no_plan(point, columns, _STATUS.get(type(error), "failed"), " ".join(str(error).splitlines()))
+        return _no_plan(columns, _STATUS.get(type(error), "failed"), " ".join(str(error).splitlines()))
     rows = {(row.table, row.name): row for kind in (*USER_ROWS, *WORKS_ROWS) for row in getattr(plan, kind.table)}
     of_each = {}
     for column in columns:
         table, name, figure = column.source
         of_each[column.key] = getattr(rows[table, name], figure) if (table, name) in rows else None
+    proof, finance = Proof(varied, effort), plan.finance
+    proof.noting(plan)
     return Point(
-        values=point,
-        status=plan.status,
+        values={},
+        status="optimal" if plan.status == "optimal" else proof.status,
         expected_income=plan.expected_income,
         objective=plan.objective,
         gap=plan.gap,
         tail_mean=plan.risk.tail_mean,
         of_each=of_each,
+        investment=finance.investment if finance else None,
+        net_present_value=finance.net_present_value if finance else None,
+        benefit_cost_ratio=finance.benefit_cost_ratio if finance else None,
     )
 
 
-def _no_plan(point: dict[str, Any], columns: list[Swept], status: str, message: str) -> Point:
-    return Point(values=point, status=status, of_each={column.key: None for column in columns}, message=message)
+def _no_plan(columns: list[Swept], status: str, message: str) -> Point:
+    return Point(values={}, status=status, of_each={column.key: None for column in columns}, message=message)

@@ -1,7 +1,9 @@
 """How far to trust a plan: its results on years that it has not seen, and its spread over resampled records."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,95 +11,131 @@ import numpy as np
 from doab.analysis.design import read_design
 from doab.analysis.evaluate import evaluate_design
 from doab.analysis.many import solo, solve_many
+from doab.analysis.proof import Proof, own_plan
 from doab.analysis.records import Fold, Incomes, Interval, Intervals, Reliability, ValidationRecord, heading
-from doab.arrays import Floats, Indices
-from doab.errors import Fault, InfeasibleError, InputError, UnboundedError
+from doab.arrays import Indices
+from doab.errors import Fault, InfeasibleError, InputError, LimitError, UnboundedError
 from doab.plan.records.fields import Unit, tidy
 from doab.plan.records.plan import PlanRecord
-from doab.plan.records.tables import USER_ROWS, CropRow, UserRow
 from doab.plan.solve import Effort, solve_study
-from doab.study.study import Study
+from doab.study.study import Study, carries_over
 from doab.study.variation import with_flows
+from doab.study.words import counted
 
 LEAST_YEARS = 8
 
 
 def validate_study(
-    study: Study, effort: Effort, folds: int, resamples: int, level: float, seed: int
+    study: Study, effort: Effort, folds: int, resamples: int, level: float, seed: int, block: int | None = None
 ) -> ValidationRecord:
-    _check(study, folds, resamples, level, seed)
-    plan = solve_study(study, replace(effort, marginals=False)).record
-    blocks = np.array_split(np.arange(len(study.flows)), folds)
-    tests = [test for test in solve_many(_held_out, study, blocks, effort, "testing on held-out years") if test]
-    seeds = np.random.SeedSequence(seed).spawn(resamples)
-    draws = [draw for draw in solve_many(_resampled, study, seeds, effort, "resampling the record") if draw]
-    warnings = list(plan.warnings)
+    """`block` is how many successive years are drawn together."""
+    count, is_carried = len(study.flows), _is_carried(study)
+    block = (math.ceil(math.sqrt(count)) if is_carried else 1) if block is None else block
+    _check(study, folds, resamples, level, seed, block)
+    proof = Proof(study, effort)
+    plan = proof.noting(own_plan(study, effort).record)
+    parts, tested = np.array_split(np.arange(count), folds), partial(_held_out, gap=effort.clock.gap)
+    tests = [test for test in solve_many(tested, study, parts, effort, "testing on held-out years") if test]
+    seeds, resampled = (
+        np.random.SeedSequence(seed).spawn(resamples),
+        partial(_resampled, block=block, gap=effort.clock.gap),
+    )
+    draws = [draw for draw in solve_many(resampled, study, seeds, effort, "resampling the record") if draw]
+    runs, results = [fold for fold, _ in tests], [result for _, result in tests]
+    for its in (*results, *draws):
+        proof.noting(its)
+    warnings = [*plan.warnings, *proof.warnings()]
     if len(tests) < folds or len(draws) < resamples:
         warnings.append(
             f"{folds - len(tests)} of {folds} folds and {resamples - len(draws)} of {resamples} resampled records have "
             "no plan, as they are infeasible or the time ran out. The figures leave them out, and so are too hopeful."
         )
-    if study.targets:
-        warnings.append("In each fold and resample the targets are met by the quick search, not the exact one.")
-
-    runs, results = [fold for fold, _ in tests], [result for _, result in tests]
-    held_out = np.average([run.held_out for run in runs], weights=[run.scenarios for run in runs]) if runs else None
-    users = {
-        kind.table: [
-            Reliability(name=row.name, in_sample=row.reliability, held_out=_mean_reliability(runs, unseen))
-            for row, *unseen in zip(*(its.rows(kind) for its in (plan, *results)), strict=True)
-        ]
-        for kind in USER_ROWS
-    }
-    crops = [
-        Reliability(
-            district=row.district, crop=row.crop, in_sample=row.reliability, held_out=_mean_reliability(runs, unseen)
+    if is_carried and count // folds < block:
+        warnings.append(
+            f"A held-out run may have only {counted(count // folds, 'year')}, and must end with the storage that it "
+            "began with. That leaves little room to carry water over, so use fewer folds."
         )
+
+    def held_out(rows: Sequence[Any], key: str = "reliability") -> float | None:
+        return _mean_over(runs, [getattr(row, key) for row in rows])
+
+    districts = [
+        Reliability(name=row.name, in_sample=row.reliability, held_out=held_out(unseen))
+        for row, *unseen in zip(*(its.districts for its in (plan, *results)), strict=True)
+    ]
+    towns = [
+        Reliability(
+            name=row.name,
+            in_sample=row.reliability,
+            held_out=held_out(unseen),
+            shortage_in_sample=row.mean_shortage,
+            shortage_held_out=held_out(unseen, "mean_shortage"),
+        )
+        for row, *unseen in zip(*(its.towns for its in (plan, *results)), strict=True)
+    ]
+    crops = [
+        Reliability(district=row.district, crop=row.crop, in_sample=row.reliability, held_out=held_out(unseen))
         for row, *unseen in zip(*(its.crops for its in (plan, *results)), strict=True)
     ]
     record = ValidationRecord(
         **heading(study, "validation"),
-        status="limit" if effort.clock.is_up() else plan.status,
+        status=proof.status,
+        gap=proof.gap,
         warnings=warnings,
         level=level,
         resamples=len(draws),
         seed=seed,
-        income=Incomes(in_sample=plan.expected_income, held_out=held_out),
+        block=block,
+        carry_over=is_carried,
+        income=Incomes(in_sample=plan.expected_income, held_out=held_out(runs, "held_out")),
         folds=runs,
-        users=users,
+        users={"districts": districts, "towns": towns},
         crops=crops,
-        intervals=_intervals(plan, draws, level),
+        intervals=_intervals(study, plan, draws, level),
     )
     return tidy(record)
 
 
-def _mean_reliability(runs: list[Fold], rows: Sequence[UserRow | CropRow]) -> float | None:
-    known = [
-        (run.scenarios, row.reliability) for run, row in zip(runs, rows, strict=True) if row.reliability is not None
-    ]
+def _is_carried(study: Study) -> bool:
+    return any(carries_over(study, reservoir) for reservoir in study.reservoirs)
+
+
+def _mean_over(runs: list[Fold], figures: Sequence[float | None]) -> float | None:
+    known = [(run.scenarios, its) for run, its in zip(runs, figures, strict=True) if its is not None]
     weights, values = np.array(known).reshape(-1, 2).T
     return float(np.average(values, weights=weights)) if known else None
 
 
-def _intervals(plan: PlanRecord, draws: list[PlanRecord], level: float) -> Intervals:
+def _intervals(study: Study, plan: PlanRecord, draws: list[PlanRecord], level: float) -> Intervals:
     def interval(name: str | None, unit: Unit, value: float | None, drawn: list[Any]) -> Interval:
         low, high = np.quantile(drawn, [(1 - level) / 2, (1 + level) / 2]) if drawn else (None, None)
         return Interval(name=name, value=value, low=low, high=high, unit=unit)
 
+    def share(built: list[bool]) -> float | None:
+        return sum(built) / len(built) if built else None
+
     income = interval(None, Unit.INCOME, plan.expected_income, [draw.expected_income for draw in draws])
     areas = [
-        interval(row.name, Unit.AREA, row.area, [its.area for its in drawn])
-        for row, *drawn in zip(plan.districts, *(draw.districts for draw in draws), strict=True)
+        replace(
+            interval(row.name, Unit.AREA, row.area, [its.area for its in drawn]),
+            kind=district.kind,
+            chance_built=share([its.area > district.existing_area * (1 + 1e-9) for its in drawn]),
+        )
+        for district, row, *drawn in zip(study.districts, *(its.districts for its in (plan, *draws)), strict=True)
     ]
     capacities = [
-        interval(row.name, row.capacity_unit(), row.capacity, [its.capacity for its in drawn])
+        replace(
+            interval(row.name, row.capacity_unit(), row.capacity, [its.capacity for its in drawn]),
+            kind=row.kind,
+            chance_built=share([bool(its.added_capacity) for its in drawn]),
+        )
         for row, *drawn in zip(plan.works, *(draw.works for draw in draws), strict=True)
         if row.added_capacity is not None
     ]
     return Intervals(expected_income=income, areas=areas, capacities=capacities)
 
 
-def _check(study: Study, folds: int, resamples: int, level: float, seed: int) -> None:
+def _check(study: Study, folds: int, resamples: int, level: float, seed: int, block: int) -> None:
     flows, faults = study.flows, []
     if len(flows) < LEAST_YEARS or np.ptp(flows.probability) > 1e-6 / len(flows):
         problem = (
@@ -109,37 +147,74 @@ def _check(study: Study, folds: int, resamples: int, level: float, seed: int) ->
         ("folds", folds, 2, max(len(flows), 2)),
         ("resamples", resamples, 10, 100_000),
         ("seed", seed, 0, 2**63),
+        ("block", block, 1, max(len(flows) // 2, LEAST_YEARS // 2)),
     ):
         if not isinstance(value, int | np.integer) or not least <= value <= most:
             faults.append(Fault(name, f"{value} is out of range.", f"Give a whole number from {least} to {most:,}."))
+    if block == 1 and _is_carried(study):
+        problem = "Storage is carried from year to year, so years cannot be drawn one by one."
+        faults.append(Fault("block", problem, "Give at least the length of the droughts that the storage must bridge."))
     if not 0 < level < 1:
         faults.append(Fault("level", f"{level} is not a confidence level.", "Give one such as 0.9."))
     if faults:
         raise InputError(faults)
 
 
-def _planned_on(study: Study, years: Indices, weights: Floats | None = None) -> PlanRecord | None:
+def _step(gap: float) -> Effort:
+    """Hundreds of plans are made, so targets are proven only if a gap is asked for."""
+    return solo(exact_targets=gap > 0, gap=gap)
+
+
+def _planned(study: Study, gap: float) -> PlanRecord | None:
     try:
-        return solve_study(with_flows(study, study.flows.select(years, weights)), solo(exact_targets=False)).record
-    except (InfeasibleError, UnboundedError):
+        return solve_study(study, _step(gap)).record
+    except (InfeasibleError, UnboundedError, LimitError):
         return None
 
 
-def _held_out(study: Study, block: Indices) -> tuple[Fold, PlanRecord] | None:
-    """Design on all other years, and operate on these. Blocks are runs of years, as droughts come in runs."""
-    plan = _planned_on(study, np.delete(np.arange(len(study.flows)), block))
+def _held_out(study: Study, run: Indices, gap: float) -> tuple[Fold, PlanRecord] | None:
+    """Design on all other years, and operate on these. They are a run, as droughts come in runs.
+
+    Both keep the record's order. Storage steps over the run that is held out, which is a record of its own.
+    """
+    plan = _planned(with_flows(study, study.flows.select(np.delete(np.arange(len(study.flows)), run))), gap)
     if plan is None:
         return None
-    unseen = with_flows(study, study.flows.select(block))
-    result = evaluate_design(unseen, read_design(plan, study), solo(exact_targets=False)).record
-    first, last = study.flows.names[block[[0, -1]]].tolist()
+    unseen = with_flows(study, study.flows.select(run))
+    result = evaluate_design(unseen, read_design(plan, study), _step(gap)).record
+    first, last = study.flows.names[run[[0, -1]]].tolist()
     seen, held_out = plan.expected_income, result.expected_income
-    return Fold(first=first, last=last, scenarios=len(block), in_sample=seen, held_out=held_out), result
+    fold = Fold(first=first, last=last, scenarios=len(run), in_sample=seen, held_out=held_out)
+    return fold, replace(result, gap=None if plan.gap is None or result.gap is None else max(plan.gap, result.gap))
 
 
-def _resampled(study: Study, seed: Any) -> PlanRecord | None:
-    count = len(study.flows)
-    years, times = np.unique(np.random.default_rng(seed).integers(count, size=count), return_counts=True)
-    plan = _planned_on(study, years, times.astype(float))
+def _resampled(study: Study, seed: Any, block: int, gap: float) -> PlanRecord | None:
+    years = drawn_years(len(study.flows), block, seed)
+    if _is_carried(study):
+        plan = _planned(in_sequence(study, years), gap)
+    else:
+        # Nothing ties one year to the next, so a year that is drawn twice is one of twice the weight.
+        distinct, times = np.unique(years, return_counts=True)
+        plan = _planned(with_flows(study, study.flows.select(distinct, times.astype(float))), gap)
     # Thousands of these may be kept, so the long tables go.
     return replace(plan, crops=[], rivers=[], rule=[]) if plan else None
+
+
+def drawn_years(count: int, block: int, seed: Any) -> Indices:
+    """A circular block bootstrap: runs that start anywhere and wrap round the end, so all years are equally likely."""
+    starts = np.random.default_rng(seed).integers(count, size=math.ceil(count / block))
+    return np.asarray((starts[:, None] + np.arange(block)).ravel()[:count] % count, dtype=np.intp)
+
+
+def in_sequence(study: Study, years: Indices) -> Study:
+    """The study on a record of these years in this order, numbered from 1, each with its own conditions."""
+    flows = replace(study.flows.select(years), names=np.arange(1, len(years) + 1))
+    numbers: dict[str, list[str]] = {}
+    for number, name in enumerate(study.flows.names[years].tolist(), 1):
+        numbers.setdefault(str(name), []).append(str(number))
+    conditions = [
+        row.model_copy(update={"scenario": number})
+        for row in study.conditions
+        for number in numbers.get(row.scenario, ())
+    ]
+    return replace(study, flows=flows, conditions=tuple(conditions))

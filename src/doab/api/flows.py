@@ -13,7 +13,7 @@ from doab.plan.records.fields import tidy
 from doab.report.content.synthesis import comparison_sheets
 from doab.report.formats.flows_file import write_flows
 from doab.report.formats.terminal import sheet_texts
-from doab.study.study import Study, origin_of
+from doab.study.study import Study, carries_over, origin_of
 from doab.study.variation import with_flows
 from doab.study.words import listed
 
@@ -80,7 +80,12 @@ def joint_table(
     `correlation`, as Pearson III. The index has the first river's volumes and the columns the second's.
     """
     if study is not None and (mean, cv, cs, correlation) == (None,) * 4:
-        return joint_from_record(checked(study).flows, classes, rivers, study.rivers)
+        table = joint_from_record(checked(study).flows, classes, rivers, study.rivers)
+        if names := [its.name for its in study.reservoirs if carries_over(study, its)]:
+            table.attrs["warnings"].append(
+                f"A joint table has no order of years, so on it {listed(names)} cannot carry water over."
+            )
+        return table
     if study is None and mean is not None and cv is not None and correlation is not None:
         return joint_from_moments(mean, cv, [2 * its for its in cv] if cs is None else cs, correlation, classes)
     raise input_error("joint table", "It needs one source.", "Give either a study, or mean, cv and correlation.")

@@ -84,7 +84,7 @@ def assess(
     progress: Watcher | None = None,
     gap: float | str | None = None,
 ) -> Assessment:
-    """Compare the plan with perfect foresight, with designs for one year, and with each canal left out."""
+    """Compare the plan with its alternatives, with designs for one year, and with perfect foresight."""
     with _effort(study, method, time_limit, workers, scheduler, progress, gap) as effort:
         return Assessment(assess_study(study, effort), study)
 
@@ -96,14 +96,18 @@ def validate(
     resamples: int = 200,
     level: float = 0.9,
     seed: int = 0,
+    block: int | None = None,
     workers: int | None = None,
     scheduler: Any = None,
     progress: Watcher | None = None,
     gap: float | str | None = None,
 ) -> Validation:
-    """Test the plan on `folds` runs of held-out years, and find bootstrap intervals at the confidence `level`."""
+    """Test the plan on `folds` runs of held-out years, and find bootstrap intervals at the confidence `level`.
+
+    Years are resampled in runs of `block`: by default 1, or the square root of their number if storage is carried over.
+    """
     with _effort(study, "auto", None, workers, scheduler, progress, gap) as effort:
-        return Validation(validate_study(study, effort, folds, resamples, level, seed), study)
+        return Validation(validate_study(study, effort, folds, resamples, level, seed, block), study)
 
 
 def sweep(
@@ -111,6 +115,7 @@ def sweep(
     vary: Mapping[str, Iterable[Any]],
     method: Method = "auto",
     *,
+    separately: bool = False,
     time_limit: float | None = None,
     workers: int | None = None,
     scheduler: Any = None,
@@ -119,11 +124,12 @@ def sweep(
 ) -> Sweep:
     """Solve at every combination of the values in `vary`, whose keys are those of `Study.vary`.
 
-    A point with no plan is a row that says why. `time_limit` is for each point.
+    With `separately`, solve the study as it is and then vary one key at a time. A point with no plan is a row that
+    says why. `time_limit` is for each point.
     """
     with _effort(study, method, time_limit, workers, scheduler, progress, gap) as effort:
         effort.clock.limit = float("inf")
-        return Sweep(sweep_study(study, vary, effort, time_limit), study)
+        return Sweep(sweep_study(study, vary, effort, time_limit, separately), study)
 
 
 def export(study: Study, path: StrPath) -> None:

@@ -45,7 +45,7 @@ class Result(Generic[Kept]):
 
     @property
     def status(self) -> str:
-        """Either "optimal", or "limit" if a search was stopped early."""
+        """Either "optimal", or "limit" if a search was stopped early. An analysis with targets may be "feasible"."""
         return self._record.status
 
     @property
@@ -122,13 +122,13 @@ class Result(Generic[Kept]):
 
 
 class Assessment(Result[AssessmentRecord]):
-    """What a plan is worth beside perfect foresight, beside simpler designs, and without each canal."""
+    """What a plan is worth beside its alternatives, beside simpler designs, and beside perfect foresight."""
 
     _VIEW = View(assessment_document, assessment_charts, assessment_sections)
 
     @property
     def evpi(self) -> float | None:
-        """What perfect foresight would add, a year. None if that has no limit."""
+        """What perfect foresight would add, a year. None if that has no limit, or if storage is carried over."""
         return self._record.evpi
 
     @property
@@ -143,8 +143,28 @@ class Assessment(Result[AssessmentRecord]):
 
     @property
     def canals(self) -> "pd.DataFrame":
-        """The income with and without each canal."""
+        """The income with each canal, and with none of it, not even what exists."""
         return self._frame("canals")
+
+    @property
+    def wells(self) -> "pd.DataFrame":
+        """The same for each well."""
+        return self._frame("wells")
+
+    @property
+    def reservoirs(self) -> "pd.DataFrame":
+        """The same for each reservoir."""
+        return self._frame("reservoirs")
+
+    @property
+    def alternatives(self) -> "pd.DataFrame":
+        """Income, cost and reliability with nothing new built, each measure alone, all, and all but each choice."""
+        return self._frame("alternatives")
+
+    @property
+    def alternative_sizes(self) -> "pd.DataFrame":
+        """Each user's area and reliability, and the capacity of all works that are sized, under each alternative."""
+        return self._frame("alternative_sizes")
 
 
 class Validation(Result[ValidationRecord]):
@@ -164,6 +184,11 @@ class Validation(Result[ValidationRecord]):
     def reliability(self) -> "pd.DataFrame":
         """Each crop's and district's, in sample and held out."""
         return self._frame("reliability")
+
+    @property
+    def towns(self) -> "pd.DataFrame":
+        """Each town's reliability and mean shortage, in sample and held out."""
+        return self._frame("towns")
 
     @property
     def intervals(self) -> "pd.DataFrame":

@@ -111,7 +111,7 @@ def assess(
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Value foresight, simpler designs and each canal."""
+    """Weigh the alternatives, simpler designs and foresight."""
     with progress_line() as progress:
         loaded = doab.load(study, flows=flows, flow_scale=flow_scale)
         result = doab.assess(
@@ -132,6 +132,10 @@ def validate(
     resamples: Annotated[int, typer.Option(metavar="N", help="Resampled records for the intervals.")] = 200,
     level: Annotated[float, typer.Option(metavar="SHARE", help="The confidence of the intervals.")] = 0.9,
     seed: Seed = 0,
+    block: Annotated[
+        int | None,
+        typer.Option(metavar="YEARS", help="Resample runs of so many years. Default: 1, or more with carry-over."),
+    ] = None,
     gap: Gap = None,
     json: Json = False,
     out: Out = None,
@@ -149,6 +153,7 @@ def validate(
             resamples=resamples,
             level=level,
             seed=seed,
+            block=block,
             workers=workers,
             scheduler=scheduler,
             progress=progress,
@@ -164,12 +169,13 @@ def sweep(
         typer.Option(
             metavar="KEY=VALUES",
             help=(
-                "As in crops.cotton.price=400,550,700, or flows.scale=0.6:1:0.1 for from:to:step. "
-                "Give it again for more keys."
+                "As in crops.cotton.price=400,550,700; flows.scale=0.6:1:0.1 for from:to:step; or "
+                "'districts.*.build_cost=x0.8,x1.2' for factors. Give it again for more keys."
             ),
         ),
     ],
     more: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
+    separately: Annotated[bool, typer.Option("--separately", help="Vary one key at a time, not all together.")] = False,
     json: Json = False,
     out: Out = None,
     method: Method = MethodName.AUTO,
@@ -190,6 +196,7 @@ def sweep(
             loaded,
             values,
             method.value,
+            separately=separately,
             time_limit=time_limit,
             workers=workers,
             scheduler=scheduler,
@@ -235,8 +242,9 @@ def _key_and_values(text: str) -> tuple[str, list[Any]]:
         raise input_error("--vary", f'"{text}" has no values.', "Write KEY=1,2,3 or KEY=FROM:TO:STEP.")
     if ":" not in values:
         return key.strip(), [_value(word.strip()) for word in values.split(",")]
+    sign = "x" if values.strip().startswith(("x", "X", "×")) else ""
     try:
-        start, stop, step = map(float, values.split(":"))
+        start, stop, step = (float(word.strip().lstrip("xX×" * bool(sign))) for word in values.split(":"))
         steps = math.floor((stop - start) / step + 1e-9)
     except (ValueError, ArithmeticError):
         steps = -1
@@ -246,7 +254,8 @@ def _key_and_values(text: str) -> tuple[str, list[Any]]:
             f'"{values}" is not a range of up to {_MOST_STEPS:,} steps.',
             "Write FROM:TO:STEP, as in 0.6:1:0.1.",
         )
-    return key.strip(), [round(start + count * step, 12) for count in range(steps + 1)]
+    numbers = [round(start + count * step, 12) for count in range(steps + 1)]
+    return key.strip(), [f"x{number}" if sign else number for number in numbers]
 
 
 def _value(word: str) -> float | str | None:

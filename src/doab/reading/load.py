@@ -88,6 +88,12 @@ def _study(parts: Parts, reader: Reader, other_flows: Any, flow_scale: float) ->
     flows, origin = _read_flows(parts, checked, reader, flow_tables, other_flows, origin)
     if flows:
         _drop_stray_conditions(checked, flows, reader.warnings, any_year=other_flows is not None, origin=origin)
+        by_default = [its.name for its in checked.tables.records["reservoirs"] if its.carry_over is None]
+        if by_default and other_flows is not None and not flows.is_record:
+            reader.warnings.append(
+                f"These flows are a table of probabilities, in no order, so {listed(by_default)} will start each year "
+                "empty. To carry water over, give dates, or a column year with no probability."
+            )
         flows = flows if flow_scale == 1 else flows.scaled(flow_scale)
     origin = replace(origin, files=tuple(dict.fromkeys(reader.files)), warnings=tuple(dict.fromkeys(reader.warnings)))
     return study_of(text_of(values.get("name")) or None, checked, flows, origin)

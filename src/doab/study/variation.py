@@ -10,8 +10,9 @@ from doab.study.draft import Checked, Draft, check_draft, row_of
 from doab.study.factors import factor_in, times
 from doab.study.flows import Flows
 from doab.study.gauges import added_up, columns_of
-from doab.study.measures.fields import Record, keys_of, measure_of
-from doab.study.parts import Parts, origin_of
+from doab.study.measures.conversion import Converter
+from doab.study.measures.fields import Measure, Record, keys_of, measure_of
+from doab.study.parts import Parts, carries_over, origin_of
 from doab.study.tables.records import TABLES
 from doab.study.tables.rows import Row, number_in
 from doab.study.words import quoted, suggestion
@@ -60,6 +61,9 @@ def varied_flows(study: Parts, checked: Checked, scale: float) -> Flows:
 
 def with_flows(study: AnyStudy, flows: Flows) -> AnyStudy:
     """The study on other scenarios, keeping the conditions of those that it still has."""
+    if not flows.is_record and any(carries_over(study, reservoir) for reservoir in study.reservoirs):
+        problem = "Storage is carried from year to year, so the years cannot be merged or weighted."
+        raise input_error("flows", problem, "Keep them as a record, or set carry_over = false.")
     names = set(map(str, flows.names.tolist())) if study.conditions else set()
     return replace(study, flows=flows, conditions=tuple(c for c in study.conditions if c.scenario in names))
 
@@ -82,6 +86,21 @@ def unit_of(study: Parts, key: str) -> str:
     table, label, column, _ = parts_of(key)
     crop_unit = next((crop.unit for crop in study.crops if crop.unit and label.startswith(crop.name)), None)
     return study.units.label(measure_of(keys_of(TABLES[table])[column]), crop_unit)
+
+
+def number_for(study: Parts, key: str, value: Any) -> Any:
+    """What "450 mm" or "80%" is for this key, in the study's units. Any other value is left as it is."""
+    measure = Measure.COUNT if key.endswith("years") else Measure.NUMBER
+    if key.partition(".")[0] in TABLES and "." in key:
+        table, _, column, _ = parts_of(key)
+        measure = measure_of(keys_of(TABLES[table])[column])
+    if not isinstance(value, str) or key == "name" or measure in (Measure.TEXT, Measure.FLAG, Measure.OTHER):
+        return value
+    try:
+        number, unit = number_in(value, None, None)
+        return number * Converter(study.units, {}).factor(unit, measure) if unit else number
+    except ValueError:
+        return value
 
 
 def _draft_of(study: Parts) -> Draft:

@@ -5,6 +5,13 @@ from typing import Any
 from doab.analysis.records import Alternative, AssessmentRecord, Compared, Worth
 from doab.plan.records.fields import Unit, as_plain, declared
 from doab.plan.records.tables import WORKS_ROWS
+from doab.report.content.assessment_alternatives import (
+    alternatives_charts,
+    alternatives_in_brief,
+    alternatives_lead,
+    alternatives_sheet,
+    sizes_sheet,
+)
 from doab.report.content.chart import BLUE, GREEN, ORANGE, PALE, Chart, amount, category, chart, colours, layer, tips
 from doab.report.content.decision import joined, money
 from doab.report.content.document import Document, Section
@@ -17,8 +24,10 @@ _MOST_DISTRICTS = 15
 
 def assessment_document(record: AssessmentRecord) -> Document:
     units, sheets = record.units, _sheets(record)
-    lead = [f"The plan earns {money(record.expected_income, units)} a year on average."]
-    if record.evpi is not None:
+    lead = [f"The plan earns {money(record.expected_income, units)} a year on average.", *alternatives_lead(record)]
+    if record.evpi is None:
+        lead.append(f"There is no figure for the worth of foresight (EVPI). {record.no_evpi}")
+    else:
         lead.append(
             "If the design could be chosen anew for each year, knowing its flows, "
             f"that would add {money(record.evpi, units)} a year (EVPI)."
@@ -31,15 +40,20 @@ def assessment_document(record: AssessmentRecord) -> Document:
             effect = f"lose {money(its.loss, units)}" if its.loss >= 0 else f"gain {money(-its.loss, units)}"
             missed = f" That design misses {joined(its.misses)}." if its.misses else ""
             lead.append(f"Designing for {year} would {effect} a year{name}.{missed}")
+    if record.carry_over:
+        lead.append("A design for one year takes that year to repeat, so it stores nothing for a drought.")
     if record.risk_weight:
         lead.append("Gains and losses are in the objective, which gives bad years more weight.")
     footer = f"{counted(record.scenarios, 'scenario')}."
-    title, brief = record.name or "Assessment", [sheet.brief() for name, sheet in sheets.items() if name != "summary"]
+    title = record.name or "Assessment"
+    brief = [*alternatives_in_brief(record), *(sheets[name].brief() for name in (*record.works, "designs", "areas"))]
     return Document("assessment", title, "What the plan is worth", lead, footer, record.warnings, brief, sheets)
 
 
 def assessment_charts(record: AssessmentRecord) -> dict[str, list[Chart]]:
-    units, charts = record.units, {"designs": [_income_chart(record)], "areas": [_area_chart(record)]}
+    units, charts = record.units, {"alternatives": alternatives_charts(record), "designs": [_income_chart(record)]}
+    if record.plan.districts:
+        charts["areas"] = [_area_chart(record)]
     for kind in WORKS_ROWS:
         if rows := [as_plain(row) for row in record.works[kind.table] if row.worth is not None]:
             x, tooltip = (
@@ -91,7 +105,12 @@ def assessment_sections(record: AssessmentRecord, charts: dict[str, list[Chart]]
         return [charts.get(name, []), sheets[name].brief()]
 
     works = [Section(table.capitalize(), blocks=blocks(table)) for table, rows in record.works.items() if rows]
-    return [Section("Designs compared", blocks=[*blocks("designs"), *blocks("areas")]), *works]
+    tables = [sheet for sheet in alternatives_in_brief(record) if sheet.rows]
+    return [
+        Section("What else was considered", blocks=[charts["alternatives"], *tables], folded=[sizes_sheet(record)]),
+        *works,
+        Section("Designs compared", blocks=[*blocks("designs"), *blocks("areas")]),
+    ]
 
 
 def _sheets(record: AssessmentRecord) -> dict[str, Sheet]:
@@ -105,8 +124,13 @@ def _sheets(record: AssessmentRecord) -> dict[str, Sheet]:
     ]
     for kind in WORKS_ROWS:
         columns = [*columns_of(kind, units, "name"), *columns_of(Worth, units)[1:]]
-        note = f"Without a {kind.kind}, the whole design is chosen afresh. Its worth is after its own costs."
-        sheets.append(Sheet(kind.table, f"Each {kind.kind}'s worth", columns, as_plain(record.works[kind.table]), note))
+        note = (
+            '"Without it" takes all of it away, even what exists today, and chooses the whole design afresh. '
+            "Its worth is after its own costs."
+        )
+        title = f"Each {kind.kind}'s worth, against having none of it"
+        sheets.append(Sheet(kind.table, title, columns, as_plain(record.works[kind.table]), note))
+    sheets += [alternatives_sheet(record), sizes_sheet(record)]
     return {sheet.name: sheet for sheet in sheets}
 
 
@@ -123,5 +147,5 @@ def _built(record: AssessmentRecord) -> Sheet:
         for table, name, unit, size in sizes:
             rows.setdefault((table, name), {"name": name, "unit": record.units.of(unit)})[key] = size
     designs = [Column(key, label, "number") for key, label in _DESIGNS.items()]
-    columns = [Column("name", "District or canal"), *designs, Column("unit", "Unit")]
+    columns = [Column("name", "District or works"), *designs, Column("unit", "Unit")]
     return Sheet("areas", "What each design builds", columns, list(rows.values()))

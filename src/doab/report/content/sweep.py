@@ -1,34 +1,106 @@
 """What a sweep says."""
 
 from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from doab.analysis.records import Point, SweepRecord
+from doab.analysis.records import FACTOR, Point, SweepRecord
 from doab.plan.records.fields import as_plain
-from doab.report.content.chart import BLUE, Chart, amount, category, chart, layer, tips
+from doab.report.content.chart import BLUE, INK, SKY, Chart, amount, category, chart, layer, tips
 from doab.report.content.decision import joined, money
+from doab.report.content.digits import with_unit
 from doab.report.content.document import Document, Section
 from doab.report.content.sheet import Column, Sheet, column_of, columns_of
 from doab.study.words import counted
 
 _MOST_PANELS, _MOST_POINTS = 12, 1500
+_FINANCE = ("investment", "net_present_value", "benefit_cost_ratio")
 
 
 def sweep_document(record: SweepRecord) -> Document:
-    units, sheet = record.units, _sheet(record)
-    points = record.points
-    incomes = [point.expected_income for point in points if point.expected_income is not None]
+    units, sheet, points = record.units, _sheet(record), record.points
     statuses = joined([f"{count:,} {status}" for status, count in Counter(point.status for point in points).items()])
-    lead = [f"The study was solved at {counted(len(points), 'point')} over {joined(record.keys)}: {statuses}."]
-    if incomes:
+    how = ", one at a time" * record.separately
+    lead = [f"The study was solved at {counted(len(points), 'point')} over {joined(record.keys)}{how}: {statuses}."]
+    if incomes := [point.expected_income for point in points if point.expected_income is not None]:
         lead.append(f"Expected income runs from {money(min(incomes), units)} to {money(max(incomes), units)} a year.")
-    shown = (*record.keys, "status", "expected_income", *(column.key for column in _changing(sheet)[:4]))
-    brief = sheet.brief(*(column.key for column in sheet.columns if column.key not in shown))
-    why = [*sheet.columns[: len(record.keys)], Column("message", "Why")]
-    reasons = Sheet("reasons", "Points with no plan", why, [as_plain(point) for point in points if point.message])
+    is_financed = any(point.investment for point in points)
+    if is_financed:
+        values = [point.net_present_value for point in points if point.net_present_value is not None]
+        idle = sum(point.investment == 0 for point in points)
+        lead.append(
+            f"The net present value runs from {money(min(values), units)} to {money(max(values), units)}, "
+            "with the design chosen afresh at each point."
+            + (f" At {idle:,} of them nothing is invested." if idle else "")
+        )
+    if len(swings := _swings(record)) > 1 and swings[0]["high"] > swings[0]["low"]:
+        lead.append(f"Over the values tried, {swings[0]['key']} matters most.")
+    sizes = _changing(sheet)[: 2 if is_financed else 4]
+    shown = (*record.keys, "status", "expected_income", *_FINANCE * is_financed, *(column.key for column in sizes))
+    keys = sheet.columns[: len(record.keys)]
+    by_key = {column.key: column for column in sheet.columns}
+    brief = replace(sheet, columns=[by_key[key] for key in shown]).brief()
+    failed = [as_plain(point) for point in points if point.message]
+    tables = [brief, Sheet("reasons", "Points with no plan", [*keys, Column("message", "Why")], failed)]
+    if record.separately:
+        tables = [_by_change(record, table) for table in tables]
     title, footer = record.name or "Sweep", f"{counted(record.scenarios, 'scenario')} at each point."
-    tables = [brief, reasons]
     return Document("sweep", title, "How the plan changes", lead, footer, record.warnings, tables, {"sweep": sheet})
+
+
+def _change(record: SweepRecord, point: Mapping[str, Any]) -> str:
+    """The value of the one key that is varied at a point."""
+    key = point["varied"]
+    column = next((its for its in (f"{key}.factor", key) if point.get(its) is not None), key)
+    unit, value = record.key_units[column], point[column]
+    return f"x{_text(value)}" if unit == FACTOR else with_unit(_text(value), unit) if value is not None else "none"
+
+
+def _by_change(record: SweepRecord, sheet: Sheet) -> Sheet:
+    """With one column for the key and one for its value, in place of a column for each key."""
+    rows = [
+        {**row, "change": _change(record, row)} if "varied" in row else {**row, "varied": "As it is", "change": ""}
+        for row in sheet.rows
+    ]
+    figures = [column for column in sheet.columns if column.key not in (*record.keys, "varied")]
+    return replace(sheet, columns=[Column("varied", "Varied"), Column("change", "To"), *figures], rows=rows)
+
+
+def _headline(record: SweepRecord) -> Column:
+    key = "net_present_value" if any(point.investment for point in record.points) else "expected_income"
+    return columns_of(Point, record.units, key)[0]
+
+
+def _swings(record: SweepRecord) -> list[dict[str, Any]]:
+    """For each key varied by itself, the least and the most that it makes of the headline figure. Widest first."""
+    figure, (base, *points), swings = _headline(record).key, as_plain(record.points), []
+    for key in dict.fromkeys(point["varied"] for point in points) if record.separately else ():
+        tried = [(point[figure], _change(record, point)) for point in points if point["varied"] == key]
+        if found := [pair for pair in (*tried, (base[figure], "as it is")) if pair[0] is not None]:
+            (low, at_low), (high, at_high) = min(found), max(found)
+            swings.append({"key": key, "low": low, "high": high, "at_low": at_low, "at_high": at_high})
+    return sorted(swings, key=lambda swing: swing["low"] - swing["high"])
+
+
+def _tornado(record: SweepRecord) -> Chart:
+    column, (base, *_) = _headline(record), as_plain(record.points)
+    rows = [swing | {"base": base[column.key]} for swing in _swings(record)]
+    unit, y = column.unit, category("key", axis={"labelLimit": 280})
+    x = amount("low", column.label, unit, scale={"zero": False, "padding": 70})
+    tooltip = tips(key="Varied", low=f"Least ({unit})", at_low="At", high=f"Most ({unit})", at_high="And at")
+    layers = [
+        layer({"type": "bar", "color": SKY}, x=x, x2={"field": "high"}, y=y, tooltip=tooltip),
+        layer({"type": "text", "align": "right", "dx": -5, "color": INK}, x=x, y=y, text=category("at_low")),
+        layer(
+            {"type": "text", "align": "left", "dx": 5, "color": INK},
+            x=x | {"field": "high"},
+            y=y,
+            text=category("at_high"),
+        ),
+        layer({"type": "rule", "color": INK}, x=x | {"field": "base"}),
+    ]
+    return chart(f"{column.label} as each is varied, beside that of the study as it is", rows, layers, 34, per_bar=True)
 
 
 def _changing(sheet: Sheet) -> list[Column]:
@@ -40,6 +112,8 @@ def _changing(sheet: Sheet) -> list[Column]:
 def sweep_charts(record: SweepRecord) -> dict[str, list[Chart]]:
     """Along the key with the most values, with a line for each combination of the others."""
     points = [as_plain(point) for point in record.points if point.expected_income is not None][:_MOST_POINTS]
+    if points and record.separately:
+        return {"sensitivity": [_tornado(record)]}
     along = max(record.keys, key=lambda key: len({str(point[key]) for point in points}))
     others = [key for key in record.keys if key != along]
     is_numeric = all(isinstance(point[along], int | float) for point in points)
@@ -61,17 +135,23 @@ def sweep_charts(record: SweepRecord) -> dict[str, list[Chart]]:
         return {}
     (income,) = columns_of(Point, record.units, "expected_income")
     design = [lines(column, column.key.partition(".")[2], 160) for column in _changing(_sheet(record))[:_MOST_PANELS]]
-    return {"income": [lines(income, "Expected income", 280)], "design": design}
+    charts = {"income": [lines(income, "Expected income", 280)], "design": design}
+    if any(point.investment for point in record.points):
+        charts["finance"] = [lines(column, column.label, 200) for column in columns_of(Point, record.units, *_FINANCE)]
+    return charts
 
 
 def sweep_sections(record: SweepRecord, charts: dict[str, list[Chart]]) -> list[Section]:
+    if record.separately:
+        table = _by_change(record, _sheet(record)).brief("gap")
+        return [Section("Sensitivity", blocks=[charts.get("sensitivity", []), table])]
     design = Section(
         "The design",
         ["Areas and capacities that are the same at every point are not drawn."],
         [charts.get("design", [])],
     )
     return [
-        Section("Income", blocks=[charts.get("income", [])]),
+        Section("Income", blocks=[charts.get("income", []), charts.get("finance", [])]),
         design,
         Section("All points", blocks=[_sheet(record).brief("gap")]),
     ]
@@ -82,7 +162,7 @@ def _sheet(record: SweepRecord) -> Sheet:
         *(Column(key, key, "number", unit) for key, unit in record.key_units.items()),
         *columns_of(Point, record.units, "status", "expected_income", "objective", "tail_mean", "gap"),
         *(column_of(its.key, its.label, its.unit, record.units) for its in record.columns),
-        *columns_of(Point, record.units, "message"),
+        *columns_of(Point, record.units, "message", *_FINANCE, *["varied"] * record.separately),
     ]
     return Sheet("sweep", "Points", columns, as_plain(record.points))
 

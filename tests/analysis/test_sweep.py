@@ -1,0 +1,54 @@
+import json
+
+import pandas as pd
+import pytest
+from helpers import faults_of, one_river
+
+import doab
+
+FARM = {"name": "Farm", "river": "River", "build_cost": 40, "max_area": 100}
+STUDY = one_river(districts=[FARM], finance={"rate": 0, "years": 10})
+
+
+def test_factors_give_numbers_and_finance(tmp_path):
+    doab.sweep(doab.build(**STUDY), {"districts.*.build_cost": ["x0.8", "x1.25"]}).write(tmp_path)
+    table = pd.read_csv(tmp_path / "sweep.csv")
+    assert table["districts.*.build_cost"].tolist() == [0.8, 1.25]
+    assert table.columns[-4:].tolist() == ["message", "investment", "net_present_value", "benefit_cost_ratio"]
+    assert table.iloc[:, -3:].to_numpy().ravel() == pytest.approx([3200, 6800, 10 / 3.2, 5000, 5000, 2])
+
+
+def test_values_with_units_and_factors_among_values_are_numbers_too():
+    vary = {"districts.Farm.max_area": ["0.5 km2", "x0.25"], "flows.scale": ["80%"]}
+    table = doab.sweep(doab.build(**STUDY), vary).table
+    assert table.iloc[:, :3].fillna(-1).to_numpy().tolist() == [[50, -1, 0.8], [-1, 0.25, 0.8]]
+    assert table["area.Farm"].tolist() == pytest.approx([50, 25])
+
+
+def test_one_key_at_a_time():
+    study, vary = doab.build(**STUDY), {"districts.*.build_cost": ["x0.8", "x1.2"], "crops.rice.price": [4, 6]}
+    result = doab.sweep(study, vary, separately=True)
+    assert result.table.net_present_value.tolist() == pytest.approx([6000, 6800, 5200, 4000, 8000])
+    assert result.table["districts.*.build_cost"].tolist() == [1, 0.8, 1.2, 1, 1]
+    assert "crops.rice.price matters most" in str(result)
+    assert ">x0.8<" in result.charts()["sensitivity"].svg()
+    assert "Did you mean" in faults_of(doab.sweep, study, vary | {"crops.rice.prize": [1]}, separately=True)
+
+
+def test_a_range_of_factors(run):
+    run("example", "two-rivers", "study")
+    points = json.loads(run("sweep", "study", "--vary", "crops.cotton.price=x0.9:x1.1:0.2", "--json").out)["points"]
+    assert [point["crops.cotton.price"] for point in points] == [0.9, 1.1]
+    assert points[0]["expected_income"] < points[1]["expected_income"]
+
+
+def test_towns_wells_and_reservoirs_have_columns():
+    parts = {
+        "towns": [{"name": "Town", "river": "River", "need": 250, "shortage_cost": 50}],
+        "reservoirs": [{"name": "Lake", "river": "River", "capacity": 0}],
+        "wells": [{"name": "Bore", "to": "Town", "cost": 1, "capacity": 20}],
+    }
+    study = doab.build(**one_river([100, 400], districts=[], crops=[], units={"flow": "m3/year"}, **parts))
+    table = doab.sweep(study, {"reservoirs.Lake.capacity": [0, 150]}).table
+    shown = ["mean_shortage.Town", "reliability.Town", "mean_volume.Bore", "capacity.Lake"]
+    assert table[shown].to_numpy().ravel() == pytest.approx([65, 0.5, 10, 0, 0, 1, 0, 150])
