@@ -4,12 +4,27 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from helpers import one_river
 
 import doab
+from doab.model.from_study import basin_of
 from doab.plan import solve
 from doab.plan.spread import longest_runs
+from doab.solving.clock import Clock
+from doab.solving.machines.workers import Threads
 from doab.solving.yearly.linear import YearlyLP
 from doab.solving.yearly.merit_order import MeritOrder
+
+EFFORT = solve.Effort(Threads(1), Clock())
+FARM = {"name": "Farm", "river": "River", "min_area": 250, "max_area": 250}
+LAKE = {"name": "Lake", "river": "River", "capacity": 50}
+POND = {
+    "reservoirs": [{"name": "Pond", "capacity": 50}],
+    "canals": [{"from": "River", "to": "Pond"}, {"from": "Pond", "to": "Farm"}],
+}
+WELL = {"name": "Well", "to": "Farm", "cost": 1, "yearly_limit": 20}
+RICE = {"name": "rice", "share": 1, "water": 1, "irrigated_revenue": 10, "ky": 0.5}
+TOWN = {"name": "Town", "river": "River", "need": 1e-6, "shortage_cost": 100}
 
 
 @pytest.mark.parametrize(
@@ -52,3 +67,36 @@ def test_longest_runs_follow_the_calendar_and_end_at_a_missing_year():
     years = np.array([2005, 2001, 2002, 2003, 2006, 2007, 2008])
     fails = np.array([[1, 1, 1, 1, 1, 0, 1], [0] * 7, [1] * 7], dtype=bool)
     assert longest_runs(np.packbits(fails, axis=0), years)[:3].tolist() == [3, 0, 4]
+
+
+def spoilt_storage(operations):
+    storage = operations.storage.copy()
+    storage[:, 0] *= 1.5
+    return replace(operations, storage=storage)
+
+
+@pytest.mark.parametrize(
+    ("changes", "spoil", "complaint"),
+    [
+        ({"reservoirs": [LAKE]}, lambda o: replace(o, storage=o.storage * 1.1), "storage is outside"),
+        ({"reservoirs": [LAKE | {"capacity": 1e3}]}, spoilt_storage, "what the one before it left"),
+        (
+            {"reservoirs": [LAKE | {"carry_over": False}]},
+            lambda o: replace(o, storage=0 * o.storage + 0.1),
+            "start empty",
+        ),
+        (POND, lambda o: replace(o, storage=o.storage * 0.9), "do not follow from its canals"),
+        ({"wells": [WELL]}, lambda o: replace(o, sent=o.sent * 1.1), "yearly limit"),
+        ({"districts": [FARM | {"yearly_limit": 50}]}, lambda o: replace(o, fraction=o.fraction * 1.1), "licence"),
+        ({"crops": [RICE]}, lambda o: replace(o, withheld=o.withheld * 1.1), "deficit is outside"),
+        ({"towns": [TOWN]}, lambda o: replace(o, short=o.short - 0.1), "shortage is outside"),
+    ],
+)
+def test_spoilt_storage_licences_and_deficits_are_refused(changes, spoil, complaint, monkeypatch):
+    study = doab.build(**one_river(districts=[FARM]) | changes)
+    solved = solve.optimum_of(basin_of(study), EFFORT)
+    monkeypatch.setattr(solve, "optimum_of", lambda *_: solved)
+    doab.solve(study)
+    monkeypatch.setattr(YearlyLP, "operate", lambda *arguments, real=YearlyLP.operate: spoil(real(*arguments)))
+    with pytest.raises(doab.SolverError, match=complaint):
+        doab.solve(study)
