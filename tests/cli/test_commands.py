@@ -52,7 +52,7 @@ def test_check_shows_what_was_understood(run, study):
     for part in (
         "utf-8",
         "parted by semicolons",
-        "m3/s the header",
+        "Birch birch.csv 12 columns m3/s the remarks",
         "1991 to 2002, 2004 to 2020",
         "2003 a gap of 18 days",
         "Full demand",

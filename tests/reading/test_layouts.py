@@ -270,6 +270,15 @@ LAYOUTS = {
         )
     ),
     "a unit in the corner": lambda: row("cfs", *NAMES) + each_year(MONTHLY / CFS),
+    "days down and years across": lambda: (
+        row("Day", *YEARS)
+        + "".join(row(f"{d:%d-%b}", *(on(y, d.month, d.day) for y in YEARS)) for d in RATES["2000"].index),
+        UNIT,
+    ),
+    "ten-day periods down and years across": lambda: (
+        row("Dekad", *YEARS) + "".join(row(n + 1, *TEN_DAYS.iloc[n::36]) for n in range(36)),
+        UNIT,
+    ),
     "a position": lambda: (lines(RATES, "{date},,{level},{value}"), UNIT | {"column": 4}),
     "ruled columns": lambda: (
         "| Date       | Flow (m3/s) |\n|------------|-------------|\n" + lines(RATES, "| {date} | {value} |")

@@ -136,8 +136,9 @@ def test_a_name_that_only_sounds_like_a_unit(header, tmp_path):
         ("date,T,flow\n" + TWO, 'taken from column flow, not "T"'),
         (lines(RATES, "{date},{value},1"), "taken from column 2, not column 3"),
         ("Daily mean water level\ndate,value\n" + BODY, "though a remark says"),
+        ("lugar," + HEADER + lines(RATES[:400], "A,{date},{value}") + lines(RATES[400:], "B,{date},{value}"), "A, B"),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_a_likely_reading_is_told(text, warning, tmp_path):
     study = read_text(tmp_path, text, UNIT)
@@ -171,6 +172,11 @@ def test_a_code_that_is_known(code, remark, gaps, tmp_path):
     study = read_text(tmp_path, text, reading={"gaps": gaps})
     assert study.flows.names.tolist() == [1999, 2001]
     assert not any("gap code" in warning for warning in study.warnings)
+
+
+def test_any_number_that_repeats_far_above_the_flows(tmp_path):
+    rates = with_values([998877] * 2) + (DAYS.year == 1999) * DAYS.day / 100
+    assert read_text(tmp_path, HEADER + lines(rates, "{date},{value}")).flows.names.tolist() == [1999, 2001]
 
 
 def test_flows_that_are_truly_below_zero_are_kept(tmp_path):

@@ -56,7 +56,7 @@ def _numbered(headers: Sequence[str]) -> Across | None:
     for column, header in enumerate(headers):
         if match := re.fullmatch(r"(?:(\D+) )?(\d\d?)(?: (日|st|nd|rd|th))?", name_in(header)):
             word = match[1] or ""
-            if word in ("", "d", "m", "v", "value") or FLOW_WORD.fullmatch(word) or time_meaning(word):
+            if word in ("", "d", "m", "v", "value") or FLOW_WORD.is_in(word) or time_meaning(word):
                 by_word.setdefault(word, {})[column] = int(match[2])
     found = [
         Across(unit, tuple(numbers), tuple(numbers.values()))

@@ -52,6 +52,11 @@ def river_part(table: Table, layout: Layout, sites: Sites, river: River, warning
         raise input_error(
             table.place(None, several[0]), problem, f'Add site = "{several[1][0]}" or another to the river.'
         )
+    if not site and not is_by_name and (blocks := sites.unnamed()):
+        warnings.append(
+            f"{table.name}: {table.label(blocks[0])} has {listed(blocks[1])}, which were read as one record. If they "
+            f'are stations, add site = "{blocks[1][0]}" or another to {river.name}.'
+        )
     if column is not None and not site and _is_one_sites(table, sites, column):
         rows = rows.select(rows.columns[column] != "")
     if column is None and not site and not alone:
@@ -193,14 +198,14 @@ def _is_place(header: str) -> bool:
     for unit in units_among(header)[0]:
         name = name.replace(folded(unit), "")
     return name.endswith(" river") or any(
-        role_of(word) is Role.UNKNOWN and not (word.isdecimal() or word in DESCRIPTIONS or EXTREME_WORD.match(word))
+        role_of(word) is Role.UNKNOWN and not (word.isdecimal() or word in DESCRIPTIONS or EXTREME_WORD.is_in(word))
         for word in name.split()
     )
 
 
 def _is_extreme(table: Table, column: int) -> bool:
     return any(
-        EXTREME_WORD.search(name_in(text)) for text in (table.headers[column], *table.aliases.get(column, ())[:1])
+        EXTREME_WORD.is_in(name_in(text)) for text in (table.headers[column], *table.aliases.get(column, ())[:1])
     )
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import zip_longest
 
 from doab.reading.agencies.usgs import is_usgs_series, usgs_table
 from doab.reading.files.grid import HEAD_LINES, Grid, Line, delimiter_of, head_lines
@@ -10,7 +9,8 @@ from doab.reading.files.table import Table, by_known_names, line_text, refuse_lo
 from doab.reading.flows.extent import Start, body_of, start_of
 from doab.reading.flows.header import header_of
 from doab.reading.flows.spaced import lined_up
-from doab.reading.flows.stamps import is_number, is_numeral, stamp_of
+from doab.reading.flows.stamps import is_number, is_numeral
+from doab.reading.flows.turned import row_of_dates, row_of_years, upright, years_table
 from doab.reading.flows.words import Role, month_number, name_in, role_of, time_meaning
 from doab.reading.flows.yearbook import is_yearbook, yearbook_table
 from doab.study.words import plain, split_unit, text_of
@@ -35,7 +35,8 @@ class FlowFrame:
             start = start_of(lines)
             if start and delimiter == " " and not any(is_number(cell) for _, row in lines for cell in row[1:]):
                 continue
-            dated = len(lines) if _has_pages(lines, start) or _dates_run_across(lines) else start.length if start else 0
+            is_turned = row_of_dates(lines) is not None or row_of_years(lines, self._names) is not None
+            dated = len(lines) if is_turned or _has_pages(lines, start) else start.length if start else 0
             if dated > (2 if delimiter == " " else 1) * most:
                 best, most = delimiter, dated
             if 2 * most > len(lines):
@@ -43,8 +44,10 @@ class FlowFrame:
         return best or delimiter_of(text, self._by_names)
 
     def table(self, grid: Grid) -> Table:
-        if (above := _dates_run_across(grid.lines)) is not None:
-            grid = _turned(grid, above)
+        if (first := row_of_dates(grid.lines)) is not None:
+            grid = upright(grid, first)
+        if (first := row_of_years(grid.lines, self._names)) is not None:
+            return years_table(grid, first)
         head = grid.lines[:HEAD_LINES]
         if is_usgs_series(grid):
             return usgs_table(grid)
@@ -112,26 +115,12 @@ def _has_pages(lines: Sequence[Line], start: Start | None) -> bool:
     return (start is None or start.length < 28) and is_yearbook(lines)
 
 
-def _dates_run_across(lines: Sequence[Line]) -> int | None:
-    """The number of the row that has a date over each column, in a table with a row for each station."""
-    for number, cells in lines[:10]:
-        if len(cells) > 12 and all(stamp_of(cell) and not is_numeral(cell) for cell in cells[-12:]):
-            return number if len(set(cells[-12:])) == 12 and not any(map(stamp_of, lines[-1][1][:1])) else None
-    return None
-
-
-def _turned(grid: Grid, first_row: int) -> Grid:
-    """Rows for columns. The titles above stay rows."""
-    titles = [(0, [line_text(cells)]) for number, cells in grid.lines if number < first_row]
-    columns = zip_longest(*(cells for number, cells in grid.lines if number >= first_row), fillvalue="")
-    lines = [(number, list(cells)) for number, cells in enumerate(columns, 1) if any(cell != "" for cell in cells)]
-    return Grid(f"{grid.name} (with rows for columns)", grid.form, [*titles, *lines], grid.delimiter and ",")
-
-
 def _ends_in_a_remark(line: Line, names: Sequence[str]) -> bool:
-    """Text past the header's end is harmless if an empty cell parts it from the data, or it goes on a remark."""
+    """Text past the header's end is harmless after the only value, after an empty cell, or after a remark."""
     cells, width = line[1], max(column + 1 for column, name in enumerate(names) if name)
     if len(cells) <= width:
         return False
-    last = cells[width - 1]
+    last, is_text = cells[width - 1], not any(map(is_number, cells[width:]))
+    if is_text and width == 2 and is_number(last):
+        return True
     return cells[width] == "" or (role_of(names[width - 1]) is Role.FLAG and last != "" and not is_number(last))

@@ -80,9 +80,9 @@ def _low_codes(values: Floats, is_gauged: bool) -> list[float]:
 
 
 def _high_codes(values: Floats) -> list[float]:
-    """9999 or 99999.999, far above every other flow."""
+    """9999 or 99999.999 well above every other flow, or any number that repeats far above them."""
     top = float(values.max(initial=0, where=~np.isnan(values)))
-    if not re.fullmatch(r"9{3,}(\.9+)?", f"{top:.12g}"):
-        return []
-    rest = float(values.max(initial=0, where=values < top))
-    return [top] if rest and top > rest * (2 if (values == top).sum() > 1 else 10) else []
+    rest, repeats = float(values.max(initial=0, where=values < top)), (values == top).sum() > 1
+    if re.fullmatch(r"9{3,}(\.9+)?", f"{top:.12g}"):
+        return [top] if rest and top > rest * (2 if repeats else 10) else []
+    return [top] if repeats and top > max(20 * rest, 5000) and len(np.unique(values)) > 20 else []

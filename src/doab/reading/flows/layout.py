@@ -216,7 +216,7 @@ def _date_column(table: Table, named: dict[str, int], *, anywhere: bool) -> int 
             is_dated |= is_compact and column == named.get("month")
         else:
             # 199001 may be a flow, unless the whole column or its header bears out that it is a date.
-            may_be_number = column == table.key or DATE_WORD.search(name_in(header))
+            may_be_number = column == table.key or DATE_WORD.is_in(name_in(header))
             found = [is_date(cell) and (may_be_number or not is_numeral(cell)) for cell in sample]
             is_dated = anywhere and 2 * sum(map(bool, found)) > len(sample)
         dated += [column] * bool(is_dated)

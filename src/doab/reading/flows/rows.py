@@ -10,7 +10,7 @@ from doab.arrays import Indices
 from doab.errors import input_error
 from doab.reading.files.table import Table
 from doab.reading.flows.layout import Layout
-from doab.reading.flows.stamps import is_number
+from doab.reading.flows.stamps import YEARS, is_number, year_in
 from doab.reading.flows.unit_names import is_other_unit
 from doab.reading.flows.units import unit_column
 from doab.reading.flows.words import EXTREME_WORD, Role, folded, role_of
@@ -72,6 +72,16 @@ class Sites:
                 return column, sorted(filter(None, names))
         return None
 
+    def unnamed(self) -> tuple[int, list[str]] | None:
+        """A column before the dates, with an unknown header, whose few labels each have one long block of rows."""
+        for column in range(self._first_key):
+            if role_of(self._table.headers[column]) is Role.UNKNOWN and column not in self._taken:
+                names, codes = self._of(column)
+                is_in_blocks = 1 < len(names) == np.count_nonzero(np.diff(codes)) + 1 <= len(codes) / 12
+                if is_in_blocks and all(names) and not any((year_in(name) or 0) in YEARS for name in names):
+                    return column, names
+        return None
+
     def names(self) -> list[str]:
         return [name for column in self.columns for name in self._of(column)[0] if name]
 
@@ -83,7 +93,8 @@ class Sites:
     def _holds_sites(self, names: Sequence[str]) -> bool:
         if any(re.fullmatch(r"-?\d+[.,]\d+", name) for name in names) and len(names) > len(self._table) / 12:
             return False
-        return len(names) <= max(len(self._table) / 2, 1) or (len(self._table) < 50 and not names[0][:1].isdigit())
+        rows = len(self._table)
+        return len(names) <= max(rows / 2, 1) or (rows < 50 and (len(names) < rows or not names[0][:1].isdigit()))
 
 
 _NOT_SITES = (Role.FLOW, Role.VALUE, Role.OTHER, Role.UNIT, Role.PARAMETER, Role.STATISTIC)
@@ -146,7 +157,7 @@ def _label_columns(table: Table, taken: Sequence[int]) -> list[int]:
 
 
 def _is_extreme(name: str) -> bool:
-    return EXTREME_WORD.search(folded(name)) is not None
+    return EXTREME_WORD.is_in(folded(name))
 
 
 def _narrowed(table: Table, column: int, *tests: Callable[[str], bool]) -> Table:

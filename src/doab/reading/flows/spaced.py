@@ -39,7 +39,7 @@ class Spacing:
 
     def _is_header(self, text: str, names: list[str], key: int) -> bool:
         """A title may have as many words as the table has columns."""
-        if time_meaning(names[key]) or DATE_WORD.search(folded(names[key])):
+        if time_meaning(names[key]) or DATE_WORD.is_in(folded(names[key])):
             return True
         if self.fields:
             return self.placed(text, text.split()) == names

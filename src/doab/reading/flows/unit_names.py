@@ -4,8 +4,9 @@ import re
 from functools import lru_cache
 from itertools import product
 
-from doab.reading.flows.words import DESCRIPTIONS, folded
+from doab.reading.flows.words import DESCRIPTIONS, FLOW_WORD, folded
 from doab.study.measures.quantities import FLOW, VOLUME, Size, size_of
+from doab.study.words import split_unit
 
 # Most words are turned away by these two patterns, since the first call on Pint takes a third of a second.
 HINT = re.compile(
@@ -56,7 +57,11 @@ def flow_size(name: str) -> Size | None:
 
 
 def is_flow_unit(text: str) -> bool:
-    return HINT.search(text) is not None and flow_size(text) is not None
+    """Whether the whole text is one, as "Q (m3/s)" and "flow cfs" are not."""
+    name, inside = split_unit(text)
+    if not HINT.search(name) or FLOW_WORD.is_in(folded(name)) or (inside and HINT.search(inside)):
+        return False
+    return flow_size(text) is not None
 
 
 def is_other_unit(text: str) -> bool:
@@ -110,5 +115,6 @@ def units_among(text: str, *, in_prose: bool = False) -> tuple[list[str], list[s
 def _longest_unit(words: list[str], hint: int) -> tuple[int, int] | None:
     """The start and the end of the most words around this one that make a unit."""
     starts = [start for start in range(max(hint - 3, 0), hint + 1) if words[start].lower() not in ("in", "en", "em")]
+    starts = [start for start in starts if not FLOW_WORD.is_in(folded(" ".join(words[start:hint])))]
     spans = sorted(product(starts, range(hint + 1, min(hint + 5, len(words)) + 1)), key=lambda span: span[0] - span[1])
     return next((span for span in spans if flow_size(" ".join(words[slice(*span)]).rstrip("."))), None)

@@ -95,7 +95,7 @@ def unread_bracket(header: str, river: str) -> str | None:
 
 def other_subject(table: Table, column: int) -> str | None:
     """A remark which says that the file is of levels or rain, where nothing in it speaks of flow."""
-    if any(FLOW_WORD.search(folded(text)) for text in (table.headers[column], *table.remarks)):
+    if any(FLOW_WORD.is_in(folded(text)) for text in (table.headers[column], *table.remarks)):
         return None
     return next((remark for remark in table.remarks if _MEASURED.search(folded(remark))), None)
 
@@ -131,7 +131,7 @@ def unit_column(table: Table, column: int) -> int | None:
 
 def _is_of_another(table: Table, unit: int, column: int) -> bool:
     """As "stage unit" is, beside a column of flows."""
-    rest = UNIT_WORD.sub("", name_in(table.headers[unit])).strip()
+    rest = " ".join(word for word in name_in(table.headers[unit]).split() if not UNIT_WORD.is_in(word))
     others = [name_in(header) for index, header in enumerate(table.headers) if index not in (unit, column)]
     return role_of(rest) is Role.OTHER or (bool(rest) and rest in others and role_of(rest) is not Role.PARAMETER)
 
@@ -185,11 +185,11 @@ def _in_remarks(table: Table, column: int, units: Units, is_daily: bool) -> list
     foreign, titles = [], []
     for remark in dict.fromkeys(table.remarks):
         words = folded(remark)
-        if re.search(r"convert|original", words) or (_OF_THE_SITE.search(words) and not FLOW_WORD.search(words)):
+        if re.search(r"convert|original", words) or (_OF_THE_SITE.search(words) and not FLOW_WORD.is_in(words)):
             continue
-        label = UNIT_WORD.search(words)
+        label = UNIT_WORD.is_in(words)
         names, doubtful = units_among(remark, in_prose=True)
-        is_about_flow = bool(label or FLOW_WORD.search(words) or re.search(r"\bvalues\b", words))
+        is_about_flow = bool(label or FLOW_WORD.is_in(words) or re.search(r"\bvalues\b", words))
         if is_about_flow and (
             doubtful or (names and has_multiple(re.sub("|".join(map(re.escape, names)), "", remark)))
         ):

@@ -17,13 +17,18 @@ def folded(text: str) -> str:
 
 
 def _names(text: str) -> frozenset[str]:
-    return frozenset(map(folded, text.split(",")))
+    return frozenset(name if name.isascii() else folded(name) for name in text.split(", "))
 
 
-def _any_of(words: str, stems: str = "") -> re.Pattern[str]:
+class Words:
     """Whole words, and stems that count inside a longer word too."""
-    whole, parts = ("|".join(sorted(_names(text))) for text in (words, stems))
-    return re.compile(rf"\b(?:{whole})\b" + (f"|{parts}" if stems else ""))
+
+    def __init__(self, whole: str, stems: str = "") -> None:
+        self._whole, self._stems = _names(whole), _names(stems) - {""}
+
+    def is_in(self, text: str) -> bool:
+        """Whether a folded text has one of them."""
+        return not self._whole.isdisjoint(text.split()) or any(stem in text for stem in self._stems)
 
 
 TIME_NAMES = {
@@ -53,8 +58,8 @@ TIME_NAMES = {
     "probability": _names("probability, prob"),
 }
 _TIME_MEANING = {name: meaning for meaning, names in TIME_NAMES.items() for name in names}
-DATE_WORD = _any_of("date, datetime, time, timestamp, datum, fecha, data, дата", "zeit")
-FLOW_WORD = _any_of(
+DATE_WORD = Words("date, datetime, time, timestamp, datum, fecha, data, дата", "zeit")
+FLOW_WORD = Words(
     "flow, flows, inflow, inflows, outflow, discharge, discharges, streamflow, runoff, volume, volumes, volumen, "
     "q, qobs, qsim, qm, qmj, qmm, qmnj, qd, qt, aportaciones, "
     "fnf, gdf, ndf, caudal, caudales, gasto, aportación, vazão, vazões, débit, débits, debiet, portata, afvoer, "
@@ -62,35 +67,36 @@ FLOW_WORD = _any_of(
     "abfluss, durchfluss, zufluss, vattenföring, vannføring, vandføring, przepływ, průtok, pretok, virtaama, "
     "расход, 流量",
 )
-_VALUE_WORD = _any_of("value, values, val, va, calculated, result, resultat, wert, werte, valor, valeur, valore, verdi")
-_OTHER_WORD = _any_of(
+_VALUE_WORD = Words("value, values, val, va, calculated, result, resultat, wert, werte, valor, valeur, valore, verdi")
+_OTHER_WORD = Words(
     "level, levels, stage, height, depth, elevation, h, w, wl, temp, temperature, temperatura, tmax, tmin, tmean, "
     "rain, rainfall, precip, precipitation, prcp, pet, evaporation, storage, velocity, conductivity, turbidity, "
     "sediment, nivel, niveau, hauteur, altura, cota, chuva, lluvia, livello, stan, уровень",
     "wasserstand, temperatur, niederschlag, vattenstånd, vannstand, waterstand, waterlevel, 水位",
 )
-_FLAG_WORD = _any_of(
+_FLAG_WORD = Words(
     "flag, flags, quality, qual, qualifier, qualifiers, qualification, qc, qa, qcode, code, cd, sym, symbol, status, "
     "statut, grade, approval, type, method, méthode, continuité, calidad, qualité, qualität, kvalitet, estado, "
     "note, notes, remark, remarks, comment, comments, source, interpolation, consistencia, completeness"
 )
-_ASIDE_WORD = _any_of(
+_ASIDE_WORD = Words(
     "id, no, nr, nu, number, count, index, unnamed, original, lat, lon, long, latitude, longitude, area, duration"
 )
 _SITE_WORDS = _names(
     "site, station, stn, gauge, gage, location, river, reach, rch, abbrev, estación, estação, stazione, messstelle, "
-    "stationsname, stationsnummer, stationsid, stationid, siteid, staid, indroea, пост"
+    "stationsname, stationsnummer, stationsid, stationid, siteid, staid, pointid, posto, clave, indroea, пост"
 )
 _ID_WORDS = _names("id, no, nr, num, number, name, nm, code, cd, código, nombre, nome, monitoring, gauging, usgs, ref")
-UNIT_WORD = _any_of(
-    "unit, units, uom, unité, unidad, unidades, unidade, unità, eenheid, enhet", "einheit, единиц, 単位"
+UNIT_WORD = Words(
+    "unit, units, uom, unité, unidad, unidades, unidade, unità, eenheid, enhet",
+    "unitsymbol, unitname, einheit, единиц, 単位",
 )
 _PARAMETER = re.compile(
     r"(param(eter|etre|etro)?|variable|var|element|quantity|measure|sensor type|data ?type|grandeur.*|"
     r"observed property)( (name|code|cd|id|type))*"
 )
 _STATISTIC = re.compile(r"(stat|statistics?|aggregation|zeitreihe)( (name|code|cd|id|type))*")
-EXTREME_WORD = _any_of(
+EXTREME_WORD = Words(
     "max, min, maximum, minimum, máximo, mínimo, máxima, mínima, peak, highest, lowest, qmax, qmin", "maximum, minimum"
 )
 DESCRIPTIONS = _names(
@@ -138,13 +144,13 @@ def role_of(header: str) -> Role:
         (Role.SITE, name == "id" or (words & _SITE_WORDS and words <= _SITE_WORDS | _ID_WORDS)),
         (Role.PARAMETER, _PARAMETER.fullmatch(name)),
         (Role.STATISTIC, _STATISTIC.fullmatch(name)),
-        (Role.UNIT, UNIT_WORD.search(name)),
-        (Role.FLAG, _FLAG_WORD.search(name) or header.startswith("#")),
-        (Role.FLOW, FLOW_WORD.search(name)),
-        (Role.OTHER, _OTHER_WORD.search(name)),
-        (Role.VALUE, _VALUE_WORD.search(name)),
+        (Role.UNIT, UNIT_WORD.is_in(name)),
+        (Role.FLAG, _FLAG_WORD.is_in(name) or header.startswith("#")),
+        (Role.FLOW, FLOW_WORD.is_in(name)),
+        (Role.OTHER, _OTHER_WORD.is_in(name)),
+        (Role.VALUE, _VALUE_WORD.is_in(name)),
         (Role.ASIDE, words & {"year", "month", "day", "time", "date"}),
-        (Role.ASIDE, words and all(map(_ASIDE_WORD.fullmatch, words - {"0", "of", "days", "sensor", "ts"}))),
+        (Role.ASIDE, words and all(map(_ASIDE_WORD.is_in, words - {"0", "of", "days", "sensor", "ts"}))),
     )
     return next((role for role, holds in tests if holds), Role.UNKNOWN)
 

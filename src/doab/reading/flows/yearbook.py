@@ -1,4 +1,4 @@
-"""Pages of a yearbook: a table of days and months for each year, or one of months down and years across."""
+"""Pages of a yearbook: a table of days and months for each year, with the year in a title above it."""
 
 import calendar
 import re
@@ -64,7 +64,7 @@ def yearbook_table(grid: Grid) -> Table:
     remarks: list[str] = []
     for page in _pages(grid.lines, remarks):
         place = f"{grid.name}, row {page.rows[0][0]}"
-        year = None if page.heading.across.unit == "year" else _year_of_page(place, page.titles)
+        year = _year_of_page(place, page.titles)
         for line, key in zip(page.rows, page.keys, strict=True):
             entries += [(line[0], *entry) for entry in _entries(grid, line, key, page, year)]
     return Table(
@@ -101,32 +101,23 @@ def _pages(lines: Sequence[Line], remarks: list[str]) -> list[_Page]:
 
 def _heading(cells: Cells) -> _Heading | None:
     texts = [whole_text(cell) for cell in cells]
-    if len(texts) < 3 or any(is_numeral(text) and not (text.isdecimal() and len(text) in (1, 2, 4)) for text in texts):
+    if len(texts) < 13 or any(is_numeral(text) and not (text.isdecimal() and len(text) in (1, 2, 4)) for text in texts):
         return None
-    years = {column: year for column, text in enumerate(texts) if (year := year_in(text) or 0) in YEARS}
-    if len(years) > 1 and all(later == year + 1 for year, later in pairwise(years.values())):
-        across: Across | None = Across("year", tuple(years), tuple(years.values()))
-        if any(is_number(text) for column, text in enumerate(texts) if column not in years):
-            return None
-    else:
-        across = across_in(texts) if len(cells) > 12 else None
-    if across is None or across.unit == "ten_days" or (across.unit == "month" and len(across.columns) < 12):
+    across = across_in(texts)
+    if across is None or across.unit == "ten_days" or len(across.columns) < 12:
         return None
     before = texts[: across.columns[0]]
-    if not before or any(time_meaning(text) in ("year", "water_year", "date") for text in before[:-1]):
+    if not before or any(time_meaning(text) in ("year", "water_year", "date") for text in before):
         return None
-    if across.unit != "year" and time_meaning(before[-1]) in ("year", "water_year"):
-        return None
-    return _Heading(
-        across, max((column for column, text in enumerate(before) if text), default=len(before) - 1), len(cells)
-    )
+    key = max((column for column, text in enumerate(before) if text), default=len(before) - 1)
+    return _Heading(across, key, len(cells))
 
 
 def _key(cells: Cells, heading: _Heading) -> int | None:
     """A row's day, or its month."""
     text = whole_text(cells[heading.key]) if heading.key < len(cells) and len(cells) > 1 else ""
     if heading.across.unit != "month":
-        return month_number(text)
+        return month_number(text) or (int(text) if text.isdecimal() and len(text) < 3 else None)
     return int(text) if text.isdecimal() and len(text) < 3 and int(text) else None
 
 
@@ -145,15 +136,15 @@ def _year_of_page(place: str, titles: Sequence[str]) -> int:
     )
 
 
-def _entries(grid: Grid, line: Line, key: int, page: _Page, year: int | None) -> list[tuple[str, object]]:
+def _entries(grid: Grid, line: Line, key: int, page: _Page, year: int) -> list[tuple[str, object]]:
     """A row's dates and values. Months that run past December belong to a year that is named for its end."""
     (number, cells), across, first = line, page.heading.across, page.first_month
     dates = []
     for value in across.numbers:
-        month, day = {"month": (value, key), "day": (key, value), "year": (key, 0)}[across.unit]
-        its_year = (year or value) - (1 < first <= month)
-        exists = day <= calendar.monthrange(its_year, month)[1]
-        dates.append((f"{its_year}-{month:02}" + f"-{day:02}" * (day > 0), exists))
+        month, day = (value, key) if across.unit == "month" else (key, value)
+        its_year = year - (1 < first <= month)
+        exists = month <= 12 and day <= calendar.monthrange(its_year, month)[1]
+        dates.append((f"{its_year}-{month:02}-{day:02}", exists))
     values = [cells[column] if column < len(cells) else "" for column in across.columns]
     if grid.delimiter == " " and len(cells) != page.heading.width:
         given, dates = cells[across.columns[0] :], [date for date in dates if date[1]]
