@@ -30,7 +30,7 @@ def _conditions(found):
 
 
 def _split_districts(name):
-    """The 58 districts as 203 smaller ones, in three and four parts by turns, that differ a little in costs and yields."""
+    """The 58 districts as 203, in three and four parts by turns, that differ a little in costs and yields."""
     random, parts = np.random.default_rng(1), tomllib.loads((BASINS / name / "study.toml").read_text())
     districts, crops = [], [crop for crop in parts["crops"] if "district" not in crop]
     for place, district in enumerate(parts["districts"]):

@@ -164,6 +164,10 @@ def test_a_search_stopped_at_once_still_gives_a_plan_that_keeps_its_storage():
     assert stopped.objective < best.objective
 
 
+def agrees(found, wanted, within):
+    return found == (pytest.approx(wanted, rel=within, abs=1e-5) if isinstance(wanted, float) else wanted)
+
+
 @needs_shared
 @METHODS
 @pytest.mark.parametrize("case", sorted(path.parent.name for path in SHARED.glob("basins/*/expected.json")))
@@ -175,10 +179,7 @@ def test_basins_solved_independently(case, method):
     said = " ".join(plan["warnings"]).casefold()
     assert all(word.casefold() in said for word in expected.pop("message_names", ()))
     for key, wanted in expected.items():
-        if isinstance(wanted, list):
-            for row in wanted:
-                assert any(
-                    {name: found[name] for name in row} == pytest.approx(row, rel=1e-5, abs=1e-5) for found in plan[key]
-                ), row
-        else:
-            assert plan[key] == pytest.approx(wanted, rel=1e-7)
+        if not isinstance(wanted, list):
+            assert agrees(plan[key], wanted, 1e-7)
+        for row in wanted if isinstance(wanted, list) else ():
+            assert any(all(agrees(found[name], its, 1e-5) for name, its in row.items()) for found in plan[key]), row

@@ -71,7 +71,7 @@ def test_longest_runs_follow_the_calendar_and_end_at_a_missing_year():
 
 def spoilt_storage(operations):
     storage = operations.storage.copy()
-    storage[:, 0] *= 1.5
+    storage[:, 1] *= 0.5
     return replace(operations, storage=storage)
 
 

@@ -27,6 +27,8 @@ _FEW = 12
 """So many nudges are made one by one without more ado."""
 _SMALL_STUDY = 20_000
 """Years × crops up to which a study with any corner is nudged everywhere."""
+_CHEAP = 2_000
+"""Nudges × years × crops up to which it is no slower to make them all."""
 _NO_VALUE, _SAME_VALUE = 1e-10, 1e-8
 
 
@@ -37,9 +39,11 @@ def water_values(solved: Solved, clock: Clock) -> Floats:
     prices = solved.optimum.margins.prices.reshape(len(passes), -1)
     values: Floats = passes @ prices
     # A reach with no water to spare is on a corner however many years there are: nothing limits its price from above.
-    doubtful = passes @ (((years.available == 0) & (years.usable > 0)).any(axis=0) & (prices > _NO_VALUE)) > 0
+    is_dry = np.asarray(((years.available == 0) & (years.usable > 0)).any(axis=0))
+    doubtful = passes @ (is_dry & (prices > _NO_VALUE)) > 0
     if _has_weighty_years(basin):
-        doubtful |= _on_a_corner(solved, values) if (values > _NO_VALUE).sum() > _FEW // 4 else True
+        is_cheap = (values > _NO_VALUE).sum() * len(years) * len(basin.crops.names) <= _CHEAP
+        doubtful |= is_cheap or _on_a_corner(solved, values, is_dry)
     for river, period in np.argwhere(doubtful & (values > _NO_VALUE)):
         if not clock.is_up():
             extra = np.zeros(values.shape)
@@ -48,11 +52,11 @@ def water_values(solved: Solved, clock: Clock) -> Floats:
     return np.where(values > _NO_VALUE, values, 0.0)
 
 
-def _on_a_corner(solved: Solved, values: Floats) -> Flags:
-    """[river, period]: the values that may not be the only ones."""
+def _on_a_corner(solved: Solved, values: Floats, is_dry: Flags) -> Flags:
+    """[river, period]: the values that may not be the only ones. A dry reach cannot be nudged down, and is left be."""
     basin = solved.shards.basin
     # Uneven steps, so that no two corners can cancel.
-    extra = _NUDGE * (1 + np.sqrt(np.arange(values.size) + 2.0) % 1).reshape(values.shape)
+    extra = _NUDGE * (1 + np.sqrt(np.arange(values.size) + 2.0) % 1).reshape(values.shape) * ~is_dry
     sides = [
         basin.rivers.passes @ _nudged(solved, Nudge(step)).prices.reshape(values.shape) for step in (extra, -extra)
     ]

@@ -133,6 +133,12 @@ def test_format_1_as_it_was_released_still_opens():
     assert {"basin", "rule", "exceedance"} <= set(stored.charts())
     for name in ("study.toml", "study.xlsx"):
         study = doab.load(folder / name)
-        assert doab.solve(study).objective == pytest.approx(stored.objective)
-        assert doab.evaluate(study, folder / "plan.json").objective == pytest.approx(stored.objective)
+        # The stored plan let Valley draw its own return flow again. Sent to the reach above, it still may.
+        as_it_was = study.vary({"districts.Valley.returns_to": "Upper"})
+        assert doab.solve(as_it_was).objective >= stored.objective * (1 - 1e-9) > doab.solve(study).objective
+        no_returns = doab.solve(study.vary({"districts.Valley.return_share": 0}))
+        assert doab.solve(study).objective == pytest.approx(no_returns.objective)
+        assert doab.evaluate(study, folder / "plan.json").districts.area.tolist() == pytest.approx(
+            stored.districts.area.tolist()
+        )
     assert doab.solve(study).to_dict().keys() >= stored.to_dict().keys() - {"inputs", "figures"}
