@@ -197,6 +197,14 @@ def table_of(grid: Grid, headers: Sequence[str], body: Sequence[Line]) -> Table:
     )
 
 
+def filled_down(cells: Iterable[Any]) -> list[Any]:
+    """Each empty cell takes the value above it."""
+    filled: list[Any] = []
+    for cell in cells:
+        filled.append(filled[-1] if filled and (cell == "" or cell != cell) else cell)
+    return filled
+
+
 def line_text(cells: Cells) -> str:
     return " ".join(filter(None, map(text_of, cells)))
 

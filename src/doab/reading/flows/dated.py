@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from itertools import accumulate
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from doab.arrays import Flags, Floats, Indices
 from doab.errors import input_error
 from doab.hydrology.readings import daily_values, is_through_the_day
 from doab.hydrology.series import Series, Step, step_of
-from doab.reading.files.table import Table
+from doab.reading.files.table import Table, filled_down
 from doab.reading.flows.dates import days_of, read_dates, refuse_dates
 from doab.reading.flows.layout import Layout
 from doab.reading.flows.stamps import YEARS, is_numeral, seconds_of, stamp_of, year_in
@@ -219,7 +218,7 @@ def _years(table: Table, column: int, *, once_for_many: bool) -> tuple[Indices, 
     """
     cells = table.columns[column].tolist()
     if once_for_many:
-        cells = list(accumulate(cells, lambda above, cell: above if cell == "" or cell != cell else cell))
+        cells = filled_down(cells)
     years = {cell: year_in(cell) for cell in dict.fromkeys(cells)}
     for cell in (cell for cell, year in years.items() if year is None):
         place = table.place(cells.index(cell), column)

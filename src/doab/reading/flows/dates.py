@@ -2,23 +2,23 @@
 
 import datetime
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
 from doab.arrays import Flags, Indices
 from doab.errors import Fault, InputError, input_error
 from doab.reading.files.table import Table
-from doab.reading.flows.stamps import stamp_in_number, stamp_of
+from doab.reading.flows.stamps import Stamp, stamp_in_number, stamp_of
 from doab.study.words import quoted
 
 
 def read_dates(table: Table, column: int, order: str | None, warnings: list[str]) -> tuple[Indices, Indices]:
     """Days since 1970, and seconds since each day began. A month with no day is its first day."""
-    stamps = [
-        stamp_of(cell) or stamp_in_number(cell, table.counts_from_1904) for cell in table.columns[column].tolist()
-    ]
-    refuse_dates(table, column, [row for row, stamp in enumerate(stamps) if stamp is None])
-    year, month, day, swappable, seconds = np.array(stamps, dtype=np.intp).reshape(-1, 5).T
+    cells, unread = table.columns[column].tolist(), Stamp(0, -1, 0)
+    stamps = (stamp_of(cell) or stamp_in_number(cell, table.counts_from_1904) or unread for cell in cells)
+    year, month, day, swappable, seconds = np.fromiter(chain.from_iterable(stamps), np.intp).reshape(-1, 5).T
+    refuse_dates(table, column, np.flatnonzero(month < 0).tolist())
     if (year < 0).any():
         year = _with_centuries(year)
         warnings.append(f"{table.name}: years of two digits were read as {year.min()} to {year.max()}.")

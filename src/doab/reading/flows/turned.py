@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from itertools import accumulate, pairwise, zip_longest
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
 from doab.errors import input_error
 from doab.reading.files.grid import Cells, Grid, Line, is_remark
-from doab.reading.files.table import Table, line_text
+from doab.reading.files.table import Table, filled_down, line_text
 from doab.reading.flows.stamps import YEARS, is_number, is_numeral, stamp_of, year_in
 from doab.reading.flows.words import SUMMARY_WORD, folded, month_number, time_meaning
 from doab.study.words import text_of, whole_text
@@ -86,8 +86,7 @@ def _keys(names: Sequence[str], rows: Sequence[Cells]) -> dict[str, list[object]
     """The columns before the years, by name. A month that is written once holds for the rows below it."""
     keys: dict[str, list[object]] = {}
     for column, name in enumerate(names):
-        written: list[object] = [row[column] for row in rows]
-        cells = list(accumulate(written, lambda above, cell: above if cell == "" else cell))
+        cells = filled_down(row[column] for row in rows)
         dates = [_day_and_month(text_of(cell)) for cell in cells]
         if all(dates) and len(cells) > 36:
             keys |= {"day": [date[0] for date in dates if date], "month": [date[1] for date in dates if date]}
