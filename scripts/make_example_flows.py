@@ -56,6 +56,18 @@ def two_gauges():
     (EXAMPLES / "two-gauges" / "birch.csv").write_text(f"{LABEL}Birch: monthly mean flow (m3/s)\n\n{text}")
 
 
+def dam_or_wells():
+    random = np.random.default_rng(23)
+    rains = np.array([6.0, 10, 15, 18, 17, 13, 8, 4.5, 2.7, 1.9, 1.7, 2.2]) / 100
+    yearly = np.array([150, 70, 24]) * wetness(random, 40, 3, 0.85, [0.42, 0.45, 0.55])
+    timing = np.exp(0.22 * random.standard_normal((40, 12, 1)) + 0.1 * random.standard_normal((40, 12, 3)))
+    flows = (yearly[:, None] * rains[:, None] * timing).reshape(-1, 3)
+    table = pd.DataFrame(flows.round(2), columns=["Upper Sable", "Lower Sable", "Tern Brook"])
+    table.insert(0, "month", pd.period_range("1980-10", periods=len(table), freq="M"))
+    (EXAMPLES / "dam-or-wells" / "flows.csv").write_text(LABEL + table.to_csv(index=False))
+
+
 if __name__ == "__main__":
     mountain_transfer()
     two_gauges()
+    dam_or_wells()

@@ -1,34 +1,38 @@
 """The numbers behind the report's charts, which take further solves of the years and so are made on demand."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from doab.arrays import Floats
-from doab.model.design import Design
-from doab.model.variations import sampled, without_requirements
+from doab.analysis.curves import area_curves
+from doab.analysis.storage import storage_record, yield_curves
+from doab.model.design import Design, works_name
+from doab.model.variations import sampled
 from doab.plan.operations import operations_of
-from doab.plan.records.extras import AreaCurve, ByWetness, Exceedance, Figures, Plane
+from doab.plan.records.extras import ByWetness, Exceedance, Figures, Plane
 from doab.plan.records.fields import tidy
 from doab.plan.solve import Solution
 from doab.plan.spread import Distribution
 from doab.plan.tally import class_limits, tally
 from doab.solving.decomposition.shard import Shard, yearly_solver_name
-from doab.solving.exchange import Point
-from doab.solving.shares import best_shares
+from doab.solving.highs import releasing_highs
 
 CLASSES = 40
-MOST_CURVES = 24
-_SAMPLE = {"merit order": 4_000, "HiGHS": 200}
 _RULE_SAMPLE, _PLANE_POINTS = 20_000, 1_200
 
 
+@releasing_highs()
 def figures_of(solution: Solution) -> Figures:
     spread = Distribution(solution.income, solution.study.flows.probability)
     shares = np.cumsum(spread.probability) if len(solution.income) <= 400 else np.linspace(0, 1, 401)[1:]
     exceedance = Exceedance(below=shares.tolist(), income=spread.quantile(shares).tolist())
-    by_wetness, plane, curves = _by_wetness(solution), _plane(solution), _area_curves(solution)
-    return tidy(Figures(exceedance=exceedance, by_wetness=by_wetness, plane=plane, area_curves=curves))
+    figures = Figures(
+        exceedance=exceedance,
+        by_wetness=_by_wetness(solution),
+        plane=_plane(solution),
+        area_curves=area_curves(solution),
+        storage=storage_record(solution.summary),
+        yield_curves=yield_curves(solution.summary),
+    )
+    return tidy(figures)
 
 
 def _by_wetness(solution: Solution) -> ByWetness:
@@ -54,7 +58,10 @@ def _by_wetness(solution: Solution) -> ByWetness:
         flow=(sums["wetness"][used] / chance[used] * basin.scales.volume).tolist(),
         by="crop" if len(crops) <= 30 else "district",
         irrigated_share=crops if len(crops) <= 30 else districts,
-        sent=dict(zip(basin.works.names[: len(solution.study.canals)], sent * basin.scales.volume, strict=False)),
+        sent={
+            " ".join(works_name(basin, works)) + ", back" * bool(back): its * basin.scales.volume
+            for works, back, its in zip(basin.routes.works, basin.routes.back, sent, strict=True)
+        },
     )
 
 
@@ -75,41 +82,3 @@ def _plane(solution: Solution) -> Plane | None:
         flows=flows.T.tolist(),
         sent=[sent[from_first].sum(axis=0), sent[from_second].sum(axis=0)],
     )
-
-
-def _area_curves(solution: Solution) -> list[AreaCurve]:
-    """The paper's Φ along each district's area: all else stays as built, and each year is run for its best income."""
-    basin = replace(without_requirements(solution.basin), risk_weight=0.0)
-    layout, scales = Design(basin), basin.scales
-    design = solution.policy.design[: layout.size]
-    shard = Shard(sampled(basin, _SAMPLE[yearly_solver_name(basin)]))
-
-    handover = solution.policy.handover
-    if handover:
-        handover = replace(handover, limits=handover.limits[:, : 2 * len(basin.reservoirs.carrying)])
-
-    def income(at: Floats) -> float:
-        return float(shard.cuts(Point(layout.completed(at), np.zeros(0), None, handover)).value.sum())
-
-    # A sample gives the curve's shape, and all the years give its level.
-    is_free = not len(solution.basin.mean_demands) and not solution.basin.kinds.penalty.any()
-    shift = solution.record.expected_income / scales.money - income(design) if is_free else 0.0
-    area, lower, upper = design[layout.area], basin.districts.min_area, basin.districts.max_area
-    idle_shares = best_shares(
-        basin, layout, shard.cuts(Point(design, np.zeros(0), None, handover)).slope.sum(axis=0)[layout.crop_area]
-    )
-    curves = []
-    for district in np.sort(np.lexsort((-area, (area == lower) | (area == upper)))[:MOST_CURVES]):
-        own = basin.crops.district[layout.chosen] == district
-        shares = design[layout.crop_area[own]] / area[district] if area[district] else idle_shares[own]
-        reach = 2 * (area[district] or basin.districts.typical_area[district])
-        end = reach if solution.record.design_given or upper[district] > 2 * reach else upper[district]
-        areas, incomes = np.union1d(np.linspace(0, end, 17), [area[district]]), []
-        for trial in areas:
-            at = design.copy()
-            at[district], at[layout.crop_area[own]] = trial, shares * trial
-            incomes.append(income(at) + shift)
-        tried, earned = (areas * scales.area).tolist(), (np.array(incomes) * scales.money).tolist()
-        name, chosen = basin.districts.names[district], area[district] * scales.area
-        curves.append(AreaCurve(district=name, chosen=chosen, area=tried, income=earned))
-    return curves

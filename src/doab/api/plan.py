@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from doab.analysis.explain import explained
 from doab.analysis.figures import figures_of
 from doab.api.frames import frame_of
 from doab.api.results import Result
@@ -14,15 +15,14 @@ from doab.errors import input_error
 from doab.files import StrPath, new_file
 from doab.plan.inputs import inputs_of
 from doab.plan.operations import column_counts, operation_columns
-from doab.plan.records.fields import tidy
 from doab.plan.records.plan import PlanRecord
 from doab.plan.solve import Solution
 from doab.plan.stored import REWRITE, checked_plan, plan_file, read_plan
-from doab.plan.summary.water import balance_rows
 from doab.report.content.decision import decision
 from doab.report.content.document import View
 from doab.report.content.plan_charts import plan_charts
-from doab.report.content.plan_document import plan_document, plan_sections
+from doab.report.content.plan_document import plan_document
+from doab.report.content.plan_sections import plan_sections
 from doab.report.content.plan_sheets import LATER_SHEETS, plan_sheets
 from doab.report.content.sheet import Sheet
 from doab.report.formats.csv_files import OPERATIONS
@@ -123,6 +123,26 @@ class Plan(Result[PlanRecord]):
         return self._frame("targets")
 
     @property
+    def causes(self) -> "pd.DataFrame":
+        """All years, classed by the chief cause of their shortage."""
+        return self._frame("causes")
+
+    @property
+    def limits(self) -> "pd.DataFrame":
+        """Each reach, licence, canal, well and reservoir that keeps a user short, and in how many years."""
+        return self._frame("limits")
+
+    @property
+    def reserves(self) -> "pd.DataFrame":
+        """How often the natural flow meets each reserve."""
+        return self._frame("reserves")
+
+    @property
+    def choices(self) -> "pd.DataFrame":
+        """What the dearest things built gain over the best plan without each."""
+        return self._frame("choices")
+
+    @property
     def summary(self) -> "pd.DataFrame":
         return self._frame("summary")
 
@@ -211,7 +231,7 @@ class Plan(Result[PlanRecord]):
     def _with_reasons(self) -> PlanRecord:
         if self._solution is None:
             return self._record
-        return replace(self._solution.record, balance=tidy(balance_rows(self._solution.summary)))
+        return explained(self._solution)
 
     @cached_property
     def _with_extras(self) -> PlanRecord:

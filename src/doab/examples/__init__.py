@@ -15,11 +15,12 @@ EXAMPLES = {
     "shared-system": "One system fed by two rivers, with yearly demands for its crops.",
     "mountain-transfer": "Four reaches by month, with a tunnel to size and crops to choose.",
     "two-gauges": "A daily and a monthly gauge file and a canal to size; the tutorial's study.",
+    "dam-or-wells": "A town and two districts, with two dam sites, wells and deficits to choose among.",
 }
 
 
 def example(name: str) -> "Study":
-    """A bundled study: "two-rivers", "shared-system", "mountain-transfer" or "two-gauges"."""
+    """A bundled study: "two-rivers", "shared-system", "mountain-transfer", "two-gauges" or "dam-or-wells"."""
     from doab.reading.load import load
 
     return load(_folder(name))

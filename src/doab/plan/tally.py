@@ -18,6 +18,9 @@ from doab.plan.reaches import Moved
 from doab.solving.decomposition.shard import Shard
 from doab.solving.exchange import Policy
 
+STORED_YEARS = 150
+"""The first years of a record, whose storage is kept period by period."""
+
 
 class Driest(NamedTuple):
     """The driest year, whole."""
@@ -31,14 +34,16 @@ class Driest(NamedTuple):
 class Tally:
     """`sums` are weighted by probability, with a last axis for the classes of year.
 
-    `peak_use` is the most of each works' capacity that any period uses. The rest is by year: `fails[byte, year]` has a
-    bit for each crop and then each user, and `binds` one for each of the `Limits`. `irrigated` is the area with water,
+    `peak_use` is the most of each works' capacity that any period uses, and `early_storage[scenario]` is
+    [reservoir, period]. The rest is by year: `fails[byte, year]` has a bit
+    for each crop and then each user, and `binds` one for each of the `Limits`. `irrigated` is the area with water,
     and `supplied` all the water delivered. `storage[reservoir, first or last, year]` is for the audit of carry-over.
     """
 
     sums: dict[str, Floats]
     peak_use: Floats
     driest: Driest
+    early_storage: dict[int, Floats]
     scenario: Indices
     income: Floats
     fails: NDArray[np.uint8]
@@ -54,6 +59,7 @@ class Tally:
             {name: np.sum([part.sums[name] for part in parts], axis=0) for name in parts[0].sums},
             np.max([part.peak_use for part in parts], axis=0),
             min((part.driest for part in parts), key=lambda year: (year.wetness, year.scenario)),
+            {scenario: its for part in parts for scenario, its in part.early_storage.items()},
             *(np.concatenate([getattr(part, name) for part in parts], axis=-1) for name in by_year),
         )
 
@@ -142,10 +148,12 @@ def _tally(accounts: Accounts, limits: Floats, mean_demands: Demands, constraint
     sums["water_factor"] = water @ weights if water.shape[1] > 1 else water * sums["probability"]
     tied = np.flatnonzero(years.wetness == years.wetness.min())
     driest = int(tied[years.scenario[tied].argmin()])
+    early = np.flatnonzero(years.scenario < STORED_YEARS).tolist() if len(storage) else []
     return Tally(
         sums=sums,
         peak_use=used.max(axis=1),
         driest=Driest(years.wetness[driest], years.scenario[driest], Moved.of(accounts, [driest])),
+        early_storage={int(years.scenario[year]): storage[:, 1:, year].copy() for year in early},
         scenario=years.scenario,
         income=accounts.income,
         fails=np.packbits(np.vstack([short, user_short]), axis=0),

@@ -58,6 +58,7 @@ def large_study():
 RESULTS = {
     "two-rivers": lambda: doab.solve(doab.example("two-rivers")),
     "mountain-transfer": lambda: doab.solve(doab.example("mountain-transfer")),
+    "dam-or-wells": lambda: doab.solve(doab.example("dam-or-wells")),
     "nothing built": lambda: doab.solve(doab.example("two-rivers").vary({"districts.*.area_cost": 1e5})),
     "nasty names": lambda: doab.solve(nasty_study()),
     "200 districts": lambda: doab.solve(large_study()),

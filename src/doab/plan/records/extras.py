@@ -72,7 +72,7 @@ class ByWetness(Record):
     flow: list[float] = figure("Each class's mean flow.", unit=Unit.VOLUME)
     by: str = figure("`crop`, or `district` if the crops are many.")
     irrigated_share: dict[str, list[float]] = figure("For each of those, by class.", unit=Unit.SHARE)
-    sent: dict[str, list[float]] = figure("For each canal, by class.", unit=Unit.YEARLY_VOLUME)
+    sent: dict[str, list[float]] = figure("For each canal and well, by class.", unit=Unit.YEARLY_VOLUME)
 
 
 class Plane(Record):
@@ -92,6 +92,26 @@ class AreaCurve(Record):
     chosen: float = figure("The plan's area.", unit=Unit.AREA)
     area: list[float] = figure("The areas tried.", unit=Unit.AREA)
     income: list[float] = figure("The expected income at each.", unit=Unit.INCOME)
+    follows: bool = figure("Whether the rest of the design is chosen anew at each area.", unit=Unit.FLAG, default=False)
+
+
+class StorageRecord(Record):
+    """The storage of the reservoirs through the first 150 years of a record."""
+
+    years: list[int] = figure("Their names.")
+    storage: dict[str, list[list[float]]] = figure("By reservoir, year and period: at its end.", unit=Unit.VOLUME)
+
+
+class YieldCurve(Record):
+    """The storage that a site needs for a yield that never fails, drawn in the pattern of the need that it serves.
+
+    It has only the natural flow above the reserve, less evaporation: no other user, and no water brought in.
+    """
+
+    reservoir: str = figure("The reservoir.")
+    chosen: float = figure("The plan's capacity.", unit=Unit.VOLUME)
+    firm_yield: list[float] = figure("The yields tried.", unit=Unit.YEARLY_VOLUME)
+    storage: list[float] = figure("What each needs.", unit=Unit.VOLUME)
 
 
 class Figures(Record):
@@ -101,3 +121,5 @@ class Figures(Record):
     by_wetness: ByWetness = figure("Who is irrigated, and what is moved.")
     plane: Plane | None = figure("The transfer, by the flows of two rivers.")
     area_curves: list[AreaCurve] = figure("How flat the optimum is.")
+    storage: StorageRecord | None = figure("Null with no reservoir, or no record.", default=None)
+    yield_curves: list[YieldCurve] = figure("For each reservoir that the plan sizes.", default_factory=list)

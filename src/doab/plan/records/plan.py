@@ -5,6 +5,7 @@ from typing import TypeVar
 from doab.plan.records.extras import Figures, Inputs
 from doab.plan.records.fields import Labels, Outcome, Record, Unit, figure
 from doab.plan.records.money import AppraisalRow
+from doab.plan.records.reasons import Reasons
 from doab.plan.records.tables import (
     WORKS_ROWS,
     CanalRow,
@@ -131,6 +132,7 @@ class PlanRecord(Record, Outcome):
     demands: list[DemandRow] = figure("A row for each.")
     targets: list[TargetRow] = figure("A row for each.")
     rule: list[YearClass] = figure("A row for each class of year.")
+    reasons: Reasons | None = figure("Only in plan.json.", written="if any", default=None)
     balance: list[ReachBalance] | None = figure("Only in plan.json.", written="if any", default=None)
     inputs: Inputs | None = figure("Only in plan.json.", written="if any", default=None)
     figures: Figures | None = figure("Only in plan.json.", written="if any", default=None)

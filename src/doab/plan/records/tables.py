@@ -78,7 +78,7 @@ class DistrictRow(Record, UserRow):
         "If unbuilt or at a bound: the gain, or loss, from one more unit of area.", "One more {area}", Unit.INCOME
     )
     added_area: float | None = figure(
-        "The part above `existing_area`. Null if no land exists.", "To equip", Unit.AREA, default=None
+        "The part above `existing_area`. Null if no district has any.", "To equip", Unit.AREA, default=None
     )
     yearly_limit: float | None = _licence()
 

@@ -1,5 +1,6 @@
 """The arrays that a plan's tables are read from."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -14,11 +15,17 @@ from doab.plan.tally import Tally
 from doab.study.study import Study
 from doab.study.tables.plantings import Planting
 
+_NEVER_NEGATIVE = ("sent", "withdrawal", "storage", "released", "evaporation", "withheld")
+"""Sums in which a solver's rounding could pass for a little water."""
+
 
 class Summary:
     """`crops` pairs each planting with its place in the arrays; `user` gives places by name."""
 
     def __init__(self, study: Study, grown: list[Planting], basin: Basin, design: Floats, tally: Tally) -> None:
+        crumb = 1e-11 * tally.sums["probability"]
+        cleaned = {name: np.where(tally.sums[name] > crumb, tally.sums[name], 0.0) for name in _NEVER_NEGATIVE}
+        tally = replace(tally, sums=tally.sums | cleaned)
         self.study, self.basin, self.tally, self.scales = study, basin, tally, basin.scales
         layout = Design(basin)
         self.area, self.crop_area = design[layout.area], layout.crop_areas(design)

@@ -9,7 +9,7 @@ from doab.plan.summary.arrays import Summary, as_chance
 
 def district_rows(summary: Summary, area_values: Floats | None) -> list[DistrictRow]:
     fails, need, scales = summary.tally.mean("user_fails"), summary.tally.mean("need").sum(axis=1), summary.scales
-    rows = []
+    rows, some_exists = [], summary.basin.districts.existing_area.any()
     for district in summary.study.districts:
         index = summary.user[district.name]
         is_built = summary.area[index] > 0
@@ -23,7 +23,7 @@ def district_rows(summary: Summary, area_values: Floats | None) -> list[District
             longest_failure_run=summary.run(len(summary.crop_area) + index) if is_built else None,
             mean_delivered=need[index] * scales.volume,
             area_value=None if area_values is None else area_values[index] * scales.money / scales.area,
-            added_area=summary.added_area[index] * scales.area if district.existing_area else None,
+            added_area=summary.added_area[index] * scales.area if some_exists else None,
             yearly_limit=district.yearly_limit,
         )
         rows.append(row)

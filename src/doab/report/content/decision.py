@@ -2,6 +2,7 @@
 
 from doab.plan.records.fields import Labels
 from doab.plan.records.plan import PlanRecord
+from doab.plan.records.tables import WorksRow
 from doab.report.content.digits import number, percent, rounded, with_unit
 from doab.study.words import counted
 
@@ -10,8 +11,16 @@ _NAMED = 5
 
 def decision(plan: PlanRecord) -> list[str]:
     """What to build, what it earns, and how reliably."""
-    units = plan.units
-    return [text for say in (_land, _works, _income, _reliability, _targets) if (text := say(plan, units))]
+    return [text for text in (*what_to_build(plan), *what_it_brings(plan)) if text]
+
+
+def what_to_build(plan: PlanRecord) -> tuple[str, str]:
+    """The land, and the works. Either may be empty."""
+    return _land(plan, plan.units), _works(plan, plan.units)
+
+
+def what_it_brings(plan: PlanRecord) -> list[str]:
+    return [text for say in (_income, _reliability, _towns, _targets) if (text := say(plan, plan.units))]
 
 
 def proof(plan: PlanRecord) -> str:
@@ -30,9 +39,9 @@ def proof(plan: PlanRecord) -> str:
     return f"{state}; {counted(plan.scenarios, 'scenario')}; by {how}."
 
 
-def joined(words: list[str], most: int = _NAMED) -> str:
+def joined(words: list[str], most: int = _NAMED, last: str = "and") -> str:
     words = words if len(words) <= most + 1 else [*words[:most], f"{len(words) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def money(value: float, units: Labels) -> str:
@@ -42,47 +51,66 @@ def money(value: float, units: Labels) -> str:
 def _land(plan: PlanRecord, units: Labels) -> str:
     built = sorted((row for row in plan.districts if row.area > 0), key=lambda row: -row.area)
     if not built:
-        return "The design equips no land." if plan.design_given else "Equip no land: no district repays its costs."
-    verb = "The design equips" if plan.design_given else "Equip"
-    total = f"{verb} {number(sum(row.area for row in built))} {'acres' if units.area == 'acre' else units.area}"
+        return ("The design equips no land." if plan.design_given else "Equip no land.") if plan.districts else ""
+    area, word = sum(row.area for row in built), "acres" if units.area == "acre" else units.area
+    new = sum(row.area if row.added_area is None else row.added_area for row in built)
+    verb = "Equip" if all(row.added_area is None for row in built) else "Use"
+    total = f"{f'The design {verb.lower()}s' if plan.design_given else verb} {number(area)} {word}"
     parts = [f"{number(row.area)} in {row.name}" for row in built]
     text = f"{total} in {built[0].name}." if len(built) == 1 else f"{total}: {joined(parts)}."
     if len(built) > _NAMED + 1:
         text = f"{total} in {len(built):,} districts, the most in {joined([row.name for row in built[:3]])}."
+    if verb == "Use":
+        text += f" Of these, {number(new)} {word} are newly equipped." if new else " All of it is equipped already."
     unbuilt = [row.name for row in plan.districts if not row.area > 0]
     left = joined(unbuilt) if len(unbuilt) <= _NAMED else f"{len(unbuilt):,} districts"
     return text + (f" {'It leaves' if plan.design_given else 'Leave'} {left} unbuilt." if unbuilt else "")
 
 
 def _works(plan: PlanRecord, units: Labels) -> str:
-    """What is to be built comes first, and then what moves most water."""
+    """What is to be built comes first, then what is not to be, and then what else moves most water."""
+    works = sorted(plan.works, key=lambda row: -row.duty[1])
+    chosen = [] if plan.design_given else [row for row in works if row.added_capacity is not None]
+    built = [row for row in chosen if row.added_capacity]
+
+    def name(row: WorksRow) -> str:
+        return row.own_name or row.description
+
+    def duty(row: WorksRow) -> str:
+        return f"{row.duty[0]} {rounded(row.duty[1])} {units.volume} a year on average"
+
     sentences = []
-    for row in sorted(plan.works, key=lambda row: (not row.added_capacity, -row.duty[1]))[:_NAMED]:
-        name, (verb, volume), capacity = row.own_name or row.description, row.duty, row.capacity or 0
-        duty = f"{verb} {rounded(volume)} {units.volume} a year on average"
-        if row.added_capacity and not plan.design_given:
-            build = f"Build {name} for" if row.added_capacity >= capacity else f"Enlarge {name} to"
-            sentences.append(f"{build} {number(capacity)} {units.of(row.capacity_unit())}; it {duty}.")
-        elif row.added_capacity == 0 and not capacity and not plan.design_given:
-            sentences.append(f"Do not build {name}.")
-        elif volume:
-            subject = row.own_name or name[0].upper() + name[1:]
-            sentences.append(f"{subject} {duty}.")
+    for row in built[:_NAMED]:
+        is_new = (row.added_capacity or 0) >= (row.capacity or 0)
+        build = f"Build {name(row)} for" if is_new else f"Enlarge {name(row)} to"
+        sentences.append(f"{build} {number(row.capacity or 0)} {units.of(row.capacity_unit())}; it {duty(row)}.")
+    if rest := built[_NAMED:]:
+        sentences.append(f"Also build or enlarge {joined([name(row) for row in rest])}.")
+    for verb, exists in (("build", False), ("enlarge", True)):
+        if left := [name(row) for row in chosen if not row.added_capacity and bool(row.capacity) == exists]:
+            sentences.append(f"Do not {verb} {joined(left, last='or')}.")
+    for row in [row for row in works if row not in built and row.duty[1]][: max(_NAMED - len(built), 0)]:
+        sentences.append(f"{row.own_name or name(row)[0].upper() + name(row)[1:]} {duty(row)}.")
     return " ".join(sentences)
 
 
 def _income(plan: PlanRecord, units: Labels) -> str:
     risk, finance = plan.risk, plan.finance
-    text = f"Expect a net income of {money(plan.expected_income, units)} a year"
+    what, sign = ("a net income", 1) if plan.districts else ("a cost, with that of shortage,", -1)
+    text = f"Expect {what} of {money(sign * plan.expected_income, units)} a year"
     if risk.standard_deviation > 1e-9 * abs(plan.expected_income):
-        text += f", and {money(risk.tail_mean, units)} on average in the worst {100 * risk.tail:g}% of years"
-    text += "." + (f" The chance of a loss is {percent(risk.chance_of_loss, 0)}." if risk.chance_of_loss else "")
+        text += f", and {money(sign * risk.tail_mean, units)} on average in the worst {100 * risk.tail:g}% of years"
+    text += "."
+    if risk.chance_of_loss and plan.districts:
+        text += f" The chance of a loss is {percent(risk.chance_of_loss, 0)}."
     if finance and finance.investment:
-        ratio = f" and a benefit-cost ratio of {finance.benefit_cost_ratio:.2f}" if finance.benefit_cost_ratio else ""
-        text += (
-            f" The investment of {money(finance.investment, units)} has a net present value of "
-            f"{money(finance.net_present_value, units)}{ratio}."
-        )
+        ratio, rate = finance.benefit_cost_ratio, finance.internal_rate_of_return
+        figures = [f"a net present value of {money(finance.net_present_value, units)}"]
+        figures += [f"a benefit-cost ratio of {ratio:.2f}"] if ratio else []
+        figures += [f"a rate of return of {percent(rate)}"] if rate is not None else []
+        text += f" The investment of {money(finance.investment, units)} has {joined(figures)}."
+        if any(row.added_area is not None and row.added_area < row.area for row in plan.districts):
+            text += " These include what the existing land earns; doab assess compares with building nothing."
     return text
 
 
@@ -94,12 +122,26 @@ def _reliability(plan: PlanRecord, _: Labels) -> str:
     worst, best = (
         f"{percent(share, 0)} of years for {row.crop} in {row.district}" for share, row in (grown[0], grown[-1])
     )
+    withheld = sum(row.area * (row.mean_withheld_share or 0) for row in plan.crops)
+    irrigated = sum(row.area * (row.mean_irrigated_share or 0) for row in plan.crops)
+    mean = f" On average {percent(irrigated_share(plan) or 0, 0)} of the crop area is irrigated"
+    mean += f", and that land goes without {percent(withheld / irrigated, 0)} of its norm." if withheld else "."
     if grown[0][0] == grown[-1][0]:
-        return f"Every crop gets all its water in {percent(grown[0][0], 0)} of years."
-    return (
-        f"Crops get all their water in {best}, down to {worst}. "
-        f"On average {percent(irrigated_share(plan) or 0, 0)} of the crop area is irrigated."
-    )
+        return f"Every crop gets all its water in {percent(grown[0][0], 0)} of years.{mean if grown[0][0] < 1 else ''}"
+    return f"Crops get all their water in {best}, down to {worst}.{mean}"
+
+
+def _towns(plan: PlanRecord, units: Labels) -> str:
+    short = sorted((row for row in plan.towns if row.reliability != 1), key=lambda row: -row.mean_shortage)
+    full = [row.name for row in plan.towns if row.reliability == 1]
+    sentences = [
+        f"{row.name} gets all its water in {percent(row.reliability or 0, 0)} of years, "
+        f"and lacks {rounded(row.mean_shortage)} {units.volume} a year on average."
+        for row in short[:3]
+    ]
+    sentences += [f"{counted(len(short) - 3, 'more town')} can go short."] if len(short) > 3 else []
+    sentences += [f"{joined(full)} {'is' if len(full) == 1 else 'are'} never short."] if full else []
+    return " ".join(sentences)
 
 
 def irrigated_share(plan: PlanRecord) -> float | None:

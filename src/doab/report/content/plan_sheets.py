@@ -8,6 +8,7 @@ from doab.plan.records.money import AppraisalRow
 from doab.plan.records.plan import Finance, Income, PlanRecord, Risk
 from doab.plan.records.tables import WORKS_ROWS, CropRow, DemandRow, DistrictRow, TargetRow, TownRow, YearClass
 from doab.report.content.design_sheet import design_sheet
+from doab.report.content.reasons import reason_sheets
 from doab.report.content.sheet import Column, Sheet, columns_of, figures, figures_in
 from doab.report.content.water_sheets import (
     balance_sheet,
@@ -18,7 +19,7 @@ from doab.report.content.water_sheets import (
     water_sheet,
 )
 
-LATER_SHEETS = ("finance", "appraisal", "balance")
+LATER_SHEETS = ("finance", "appraisal", "balance", "causes", "limits", "reserves", "choices")
 """Those that a record lacks as the solve leaves it."""
 _IF_ANY = ("mean_volume_back", "yearly_limit", "added_area", "mean_withheld_share")
 """Columns that only a study with such a thing has."""
@@ -65,6 +66,7 @@ def plan_sheets(plan: PlanRecord) -> dict[str, Sheet]:
         transfers_sheet(plan),
         storage_sheet(plan),
         supply_sheet(plan),
+        *reason_sheets(plan),
         design_sheet(plan),
     ]
     return {sheet.name: sheet for sheet in sheets}

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal
 
 from doab.plan.records.fields import Labels, Record, Unit, declared
@@ -24,7 +25,8 @@ class Column:
 class Sheet:
     """`name` is its file's and its data frame's; `note` says how to read it.
 
-    `extent` is for a caption, where the number of its own rows would mislead.
+    `extent` is for a caption, where the number of its own rows would mislead. Numbers that are `alike` are to be
+    added across, and all show the same decimals.
     """
 
     name: str
@@ -33,14 +35,26 @@ class Sheet:
     rows: Sequence[Mapping[str, Any]]
     note: str = ""
     extent: str = ""
+    alike: bool = False
 
     def values(self, column: Column) -> list[Any]:
         return [row.get(column.key) for row in self.rows]
 
+    def decimals(self, column: Column) -> int:
+        return self._shared_decimals if self.alike else decimals_for(self._numbers(column))
+
+    @cached_property
+    def _shared_decimals(self) -> int:
+        """Those that suit the middling ones, so that neither the largest nor a crumb decides."""
+        sizes = sorted(abs(its) for column in self.columns for its in self._numbers(column) if its)
+        return decimals_for(sizes[len(sizes) // 2 :])
+
+    def _numbers(self, column: Column) -> list[float]:
+        return [its for its in self.values(column) if isinstance(its, int | float) and its == its]
+
     def texts(self, column: Column) -> list[str]:
-        values = self.values(column)
-        decimals = decimals_for(v for v in values if not isinstance(v, str)) if column.kind == "number" else 0
-        return [_text(value, column.kind, decimals) for value in values]
+        decimals = self.decimals(column) if column.kind == "number" else 0
+        return [_text(value, column.kind, decimals) for value in self.values(column)]
 
     def brief(self, *without: str) -> "Sheet":
         """Without these columns, and those that are empty."""

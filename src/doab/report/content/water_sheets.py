@@ -1,7 +1,9 @@
 """A plan's tables of water: rivers, their balance, and what is sent, stored and supplied."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from doab.plan.records.fields import Unit, as_plain
 from doab.plan.records.plan import PlanRecord
@@ -36,9 +38,41 @@ def water_sheet(plan: PlanRecord) -> Sheet:
     return Sheet("water", "Water", columns, rows, note)
 
 
+def in_season(plan: PlanRecord, water: Sheet) -> Sheet:
+    """Only the periods in which water is used or is worth something; and no column of periods if there is one."""
+    used = {row["period"] for row in water.rows if row["need"] or row["withdrawal"] or row["water_value"]}
+    sheet = replace(water, rows=[row for row in water.rows if row["period"] in used or not used])
+    return sheet.brief("period") if len(plan.rivers[0].flow) == 1 else sheet
+
+
 def balance_sheet(plan: PlanRecord) -> Sheet:
     note = "Each row adds up from left to right. What a reach passes on is what the one below it gets from above."
-    return Sheet("balance", "Water balance", columns_of(ReachBalance, plan.units), as_plain(plan.balance or []), note)
+    columns = columns_of(ReachBalance, plan.units)
+    return Sheet("balance", "Water balance", columns, as_plain(plan.balance or []), note, alike=True)
+
+
+def balance_for_page(balance: Sheet) -> tuple[list[Sheet], list[Sheet]]:
+    """The mean year and the driest, each with its periods added up; and then each period by period."""
+    kept = ("river", "period", "inflow", "drawn", "outflow")
+    columns = [its for its in balance.columns[1:] if its.key in kept or any(balance.values(its))]
+    if not any(row["lost"] for row in balance.rows):
+        columns = [its for its in columns if its.key != "passed_on"]
+    # A sign stays on the line of its word.
+    columns = [replace(its, label=re.sub(r"^(\W) ", "\\1\u00a0", its.label)) for its in columns]
+    totals, by_period = [], []
+    for year in dict.fromkeys(row["year"] for row in balance.rows):
+        title = "The mean year" if year == "mean" else f"The driest year, {year.partition(': ')[2]}"
+        rows, sums = [row for row in balance.rows if row["year"] == year], dict[str, dict[str, Any]]()
+        for row in rows:
+            total = sums.setdefault(row["river"], {"river": row["river"]})
+            total |= {its.key: total.get(its.key, 0.0) + row[its.key] for its in columns[2:]}
+        for total in sums.values():
+            # What is stored and let out again leaves only rounding.
+            total |= {key: 0.0 for key in ("stored",) if abs(total.get(key, 0.0)) < 1e-9 * abs(total["outflow"]) + 1e-9}
+        totals.append(Sheet("balance", title, [columns[0], *columns[2:]], list(sums.values()), alike=True))
+        if len(rows) > len(sums):
+            by_period.append(Sheet("balance", f"{title}, by period", columns, rows, alike=True))
+    return totals, by_period
 
 
 def transfers_sheet(plan: PlanRecord) -> Sheet:
@@ -61,7 +95,7 @@ def supply_sheet(plan: PlanRecord) -> Sheet:
         for its in plan.rule
     ]
     note = "Means over the years of each class. A row adds up to the user's full need."
-    return Sheet("supply", "Where each user's water comes from", columns, rows, note)
+    return Sheet("supply", "Where each user's water comes from", columns, rows, note, alike=True)
 
 
 def _by_class(

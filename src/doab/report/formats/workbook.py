@@ -92,9 +92,7 @@ def _table(book: Any, sheet: Sheet, style: Any) -> None:
 
 def _pattern(sheet: Sheet, column: Column) -> str:
     if column.kind == "number":
-        return _decimal_pattern(
-            decimals_for(value for value in sheet.values(column) if isinstance(value, int | float) and value == value)
-        )
+        return _decimal_pattern(sheet.decimals(column))
     if column.key == "scenario" and isinstance(sheet.rows[0]["scenario"], str):
         # Or Excel would make a date of 1-2 as soon as the cell is touched.
         return "@"

@@ -6,6 +6,8 @@ from doab.report.content.plan_charts.diagram import basin_diagram
 from doab.report.content.plan_charts.income import area_curves, exceedance_chart, income_chart
 from doab.report.content.plan_charts.land import area_chart, reliability_charts
 from doab.report.content.plan_charts.rule import plane_charts, rule_charts, transfer_charts
+from doab.report.content.plan_charts.shortage import cause_charts, supply_charts
+from doab.report.content.plan_charts.storage import storage_by_period, storage_through_record, yield_charts
 from doab.report.content.plan_charts.water import season_charts, water_value_charts
 
 
@@ -13,10 +15,13 @@ def plan_charts(plan: PlanRecord) -> dict[str, list[Chart]]:
     units, figures = plan.units, plan.figures
     charts = {
         "basin": [basin_diagram(plan)],
-        "areas": [area_chart(plan, units)],
+        "areas": [area_chart(plan, units)] if plan.districts else [],
         "reliability": reliability_charts(plan),
         "season": season_charts(plan, units),
         "water_value": water_value_charts(plan, units),
+        "causes": cause_charts(plan),
+        "supply": supply_charts(plan, units),
+        "storage_by_period": storage_by_period(plan, units),
         "income": [income_chart(plan, units)],
     }
     if figures:
@@ -25,4 +30,6 @@ def plan_charts(plan: PlanRecord) -> dict[str, list[Chart]]:
         charts["plane"] = plane_charts(figures.plane, units)
         charts["exceedance"] = [exceedance_chart(plan, figures.exceedance, units)]
         charts["area_curves"] = area_curves(figures.area_curves, units)
+        charts["storage"] = storage_through_record(plan, figures.storage, units)
+        charts["storage_yield"] = yield_charts(figures.yield_curves, units)
     return {name: its for name, its in charts.items() if its}

@@ -1,78 +1,203 @@
-"""The diagram of the basin: rivers down the middle, their districts to the right, transfers to the left."""
+"""The diagram of the basin: rivers and reservoirs down the middle, transfers to their left, users and wells right."""
 
-from dataclasses import dataclass, replace
-from html import escape
+from dataclasses import replace
 from typing import Any
 
-from doab.plan.records.fields import Labels
 from doab.plan.records.plan import PlanRecord
-from doab.plan.records.tables import CanalRow, DistrictRow, RiverRow
-from doab.report.content.chart import BLUE, FONT, GREEN, GREY, INK, ORANGE, PALE, Chart
-from doab.report.content.digits import number, rounded
+from doab.plan.records.tables import CanalRow, DistrictRow, ReservoirRow, RiverRow, TownRow, WellRow
+from doab.report.content.chart import BLUE, GREEN, GREY, INK, ORANGE, PALE, PURPLE, Chart
+from doab.report.content.digits import number, percent, rounded
+from doab.report.content.plan_charts.drawing import HEIGHT, WIDTH, Box, arrow, node, picture, text
 
-_WIDTH, _HEIGHT, _PITCH, _GAP = 200, 46, 58, 26
-_LINK = 170
-"""The room between a river and its districts."""
-_MOST_DISTRICTS, _MOST_RIVERS, _MOST_LABELS = 5, 30, 8
+_PITCH, _GAP, _WELL = 58, 26, 150
+_LINK, _WELL_LINK = 170, 74
+"""The room between a river and its users, and between a user and its wells."""
+_MOST_USERS, _MOST_RIVERS, _MOST_LABELS = 5, 30, 8
+_RIVER, _LAKE, _LAND = (BLUE, "#e4f1fa"), (BLUE, "#b7d7ee"), (GREEN, "#e3f5ef")
+_TOWN, _PUMPS, _UNBUILT, _CANAL_INK = (GREY, "#eceff3"), (PURPLE, "#f9ecf3"), (PALE, "white"), "#8a5f00"
 
-
-@dataclass(frozen=True)
-class _Box:
-    x: float
-    y: float
+User = DistrictRow | TownRow
 
 
 def basin_diagram(plan: PlanRecord) -> Chart:
-    units, rivers = plan.units, _downstream(plan.rivers)[:_MOST_RIVERS]
-    names = {river.name for river in rivers}
-    canals = [canal for canal in plan.canals if canal.source in names]
-    transfers = [canal for canal in canals if canal.destination in names]
-    left = 220 if transfers else 44
-    heads = {canal.destination: canal.source for canal in reversed(canals)}
-    boxes: dict[str, _Box] = {}
-    nodes, links, y = [], [], 10.0
-    for river in rivers:
-        own = [row for row in plan.districts if (row.river or heads.get(row.name, rivers[0].name)) == river.name]
-        own = _grouped(own, set(heads), river.name)
-        here = boxes[river.name] = _Box(left, y + max(len(own) - 1, 0) * _PITCH / 2)
-        nodes.append(_node(here, river.name, f"{rounded(river.mean_flow)} {units.yearly_volume}", BLUE, "#e4f1fa"))
-        for place, district in enumerate(own):
-            there = _Box(left + _WIDTH + _LINK, y + place * _PITCH)
-            boxes.setdefault(district.name, there)
-            nodes.append(_district(there, district, units))
-            if district.river:
-                by_canal = sum(canal.mean_delivered for canal in canals if canal.destination == district.name)
-                drawn = max(district.mean_delivered - by_canal, 0)
-                shift = 0.1 if heads.get(district.name) in boxes else 0.0
-                links.append(_across(here, there, drawn, BLUE, f"Drawn by {district.name}", units, shift))
-        y += max(len(own), 1) * _PITCH + _GAP
-    for river in rivers:
-        if river.flows_into in boxes:
-            links.append(_down(boxes[river.name], boxes[river.flows_into], [boxes[name] for name in names]))
-    feeders = [canal for canal in canals if canal.destination in boxes and canal.destination not in names]
-    for canal in feeders:
-        rivals = [other for other in feeders if other.destination == canal.destination]
-        has_river = any(row.name == canal.destination and row.river for row in plan.districts)
-        head, end = boxes[canal.source], boxes[canal.destination]
-        shift = (rivals.index(canal) + has_river) * (14 if head.y >= end.y else -14)
-        links.append(_across(head, end, canal.mean_volume, ORANGE, canal.name, units, shift, named=True))
-    links += _transfers(transfers, boxes, units)
-    width, height = left + 2 * _WIDTH + _LINK + 10, y + 14
-    more = f" {len(plan.rivers) - len(rivers)} more rivers are not drawn." if len(plan.rivers) > len(rivers) else ""
-    legend = f"Blue: rivers and what is drawn from them. Orange: canals. Means in {units.yearly_volume}.{more}"
-    key = _text(width - 10, height - 10, legend, GREY, "end", 200)
-    heads_svg = "".join(
-        (
-            f'<marker id="to-{c[1:]}" viewBox="0 0 10 10" refX="9" refY="5" markerWidth="9" markerHeight="9" '
-            f'markerUnits="userSpaceOnUse" orient="auto"><path d="M0 0L10 5L0 10z" fill="{c}"/></marker>'
-        )
-        for c in (BLUE, ORANGE)
-    )
-    frame = (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height:g}" width="{width}" role="img" '
-        f'aria-label="Diagram of the basin" font-family="{FONT}" font-size="12">'
-    )
-    return Chart("The basin", None, f"{frame}<defs>{heads_svg}</defs>{''.join(links)}{''.join(nodes)}{key}</svg>")
+    return Chart("The basin", None, _Diagram(plan).svg())
+
+
+class _Diagram:
+    """A row for each river, and for each reservoir off the river. One on a river stands on top of its reach."""
+
+    def __init__(self, plan: PlanRecord) -> None:
+        self._plan, self._units, self._rivers = plan, plan.units, _downstream(plan.rivers)[:_MOST_RIVERS]
+        self._nodes: list[str] = []
+        self._links: list[str] = []
+        self._boxes: dict[str, Box] = {}
+        reach = {row.name: row.river for row in plan.reservoirs if row.river}
+        canals = [
+            replace(
+                its, source=reach.get(its.source, its.source), destination=reach.get(its.destination, its.destination)
+            )
+            for its in plan.canals
+        ]
+        self._heads = {canal.destination: canal.source for canal in reversed(canals)}
+        self._middle = self._with_ponds()
+        self._names = {row.name for row in self._middle}
+        self._canals = [canal for canal in canals if canal.source in self._names]
+        self._transfers = [canal for canal in self._canals if canal.destination in self._names]
+        self._left = 220 if self._transfers else 44
+
+    def svg(self) -> str:
+        y, users = 10.0, list[User]([*self._plan.towns, *self._plan.districts])
+        for row in self._middle:
+            y = self._row(row, [its for its in users if (its.river or self._heads.get(its.name)) == row.name], y)
+        if on_wells := [its for its in users if not its.river and its.name not in self._heads]:
+            y = self._row(None, on_wells, y)
+        for river in self._rivers:
+            if river.flows_into in self._boxes:
+                self._down(river)
+        self._feeders()
+        self._arcs()
+        width = self._left + 2 * WIDTH + _LINK + 10 + (_WELL + _WELL_LINK) * bool(self._plan.wells)
+        legend = [text(width - 10, y + 4 + 16 * line, its, GREY, "end", 200) for line, its in enumerate(self._legend())]
+        return picture(width, y + 16 * len(legend), [*self._links, *self._nodes, *legend])
+
+    def _with_ponds(self) -> list[RiverRow | ReservoirRow]:
+        """Each reservoir off the river comes after the river that fills it."""
+        ponds = [row for row in self._plan.reservoirs if not row.river]
+        rows: list[RiverRow | ReservoirRow] = []
+        for river in self._rivers:
+            rows += [river, *(pond for pond in ponds if self._heads.get(pond.name) == river.name)]
+        rivers = {river.name for river in self._plan.rivers}
+        return [*rows, *(pond for pond in ponds if self._heads.get(pond.name) not in rivers)]
+
+    def _row(self, row: RiverRow | ReservoirRow | None, users: list[User], y: float) -> float:
+        """Draw it and its users from this height down, and give the height of the next."""
+        users = _grouped(users, {*self._heads, *(well.destination for well in self._plan.wells)})
+        lakes = [its for its in self._plan.reservoirs if row and its.river == row.name]
+        above, spread = HEIGHT * len(lakes), max(len(users) - 1, 0) * _PITCH / 2
+        here = Box(self._left, y + max(spread, above), above)
+        for place, lake in enumerate(lakes):
+            self._reservoir(Box(here.x, here.y - above + place * HEIGHT), lake)
+        if isinstance(row, RiverRow):
+            unit = f"{self._units.volume}, {self._plan.months}" if self._plan.months else self._units.yearly_volume
+            self._nodes.append(node(here, row.name, f"{rounded(row.mean_flow)} {unit}", _RIVER))
+        elif row:
+            self._reservoir(here, row)
+        self._boxes |= {row.name: here} if row else {}
+        for place, user in enumerate(users):
+            self._user(here, Box(self._left + WIDTH + _LINK, here.y - spread + place * _PITCH), user)
+        return here.y + spread + _PITCH + _GAP
+
+    def _reservoir(self, box: Box, lake: ReservoirRow) -> None:
+        size = "no limit" if lake.capacity is None else f"{rounded(lake.capacity)} {self._units.volume}"
+        detail, colours = ("not built", _UNBUILT) if lake.capacity == 0 else (f"storage {size}", _LAKE)
+        self._nodes.append(node(box, lake.name, detail, colours, 20))
+
+    def _user(self, source: Box, box: Box, user: User) -> None:
+        self._boxes.setdefault(user.name, box)
+        if isinstance(user, TownRow):
+            detail, colours = f"town, full in {percent(user.reliability or 0, 0)} of years", _TOWN
+        elif user.area:
+            most = f" of {number(user.max_area)}" if user.max_area and user.max_area > user.area else ""
+            detail, colours = f"{number(user.area)}{most} {self._units.area}", _LAND
+        else:
+            detail, colours = "not built", _UNBUILT
+        self._nodes.append(node(box, user.name, detail, colours))
+        if wells := [well for well in self._plan.wells if well.destination == user.name]:
+            self._wells(box, wells)
+        if user.river:
+            brought = sum(its.mean_delivered for its in self._plan.canals if its.destination == user.name)
+            drawn = user.mean_delivered - brought - sum(well.mean_volume for well in wells)
+            drawn *= drawn > 1e-9 * user.mean_delivered
+            shift = 0.1 if self._heads.get(user.name) in self._boxes else 0.0
+            self._across(source, box, drawn, f"Drawn by {user.name}", _licence(user), shift)
+
+    def _wells(self, user: Box, wells: list[WellRow]) -> None:
+        box, volume = Box(user.x + WIDTH + _WELL_LINK, user.y, width=_WELL), sum(well.mean_volume for well in wells)
+        name, sizes = wells[0].name if len(wells) == 1 else f"{len(wells)} wells", [well.capacity for well in wells]
+        size = "pumps" if None in sizes else f"{number(sum(filter(None, sizes)))} {self._units.flow}"
+        is_built, y = any(its != 0 for its in sizes), user.y + HEIGHT / 2
+        self._nodes.append(node(box, name, size if is_built else "not built", _PUMPS if is_built else _UNBUILT))
+        tip = f"{name}: {number(volume)} {self._units.yearly_volume}"
+        self._links.append(arrow(f"M{box.x} {y}H{user.x + WIDTH}", PURPLE, volume, tip))
+        if volume:
+            self._links.append(text(box.x - 6, y - 6, number(volume), GREY, "end"))
+            self._links.append(text(box.x - 6, y + 16, _licence(wells[0]) * (len(wells) == 1), GREY, "end"))
+
+    def _across(
+        self, start: Box, end: Box, volume: float, name: str, licence: str, shift: float, *, canal: bool = False
+    ) -> None:
+        x1, y1, x2, y2 = start.x + WIDTH, start.y + HEIGHT / 2, end.x, end.y + HEIGHT / 2 + max(-18, min(shift, 18))
+        if canal and abs(y2 - y1) > 20:
+            y1 += 14 if y2 > y1 else -14
+        path = f"M{x1} {y1}C{x1 + 60} {y1} {x1 + 40} {y2} {x1 + 100} {y2}H{x2}"
+        tip = f"{name}: {number(volume)} {self._units.yearly_volume}"
+        self._links.append(arrow(path, ORANGE if canal else BLUE, volume, tip))
+        if volume:
+            words = f"{name} " * (canal and len(name) < 10) + number(volume) + licence
+            self._links.append(
+                text(x2 - 12, y2 + (14 if shift > 0 else -5), words, _CANAL_INK if canal else GREY, "end")
+            )
+
+    def _down(self, river: RiverRow) -> None:
+        start, end = self._boxes[river.name], self._boxes[river.flows_into or ""]
+        tip, bottom = f"Flows into {river.flows_into}", start.y + HEIGHT
+        if any(start.y < self._boxes[name].y < end.y for name in self._names):
+            around = f"C{start.x - 36} {bottom} {end.x - 36} {end.y - end.above} {end.x} {end.y - end.above + 6}"
+            self._links.append(arrow(f"M{start.x} {bottom - 6}{around}", BLUE, 1, tip))
+        else:
+            self._links.append(arrow(f"M{start.x + WIDTH / 2} {bottom}V{end.y - end.above}", BLUE, 1, tip))
+        if river.loss:
+            self._links.append(text(start.x + 12, bottom + 16, f"{100 * river.loss:g}% is lost", GREY, "start"))
+
+    def _feeders(self) -> None:
+        feeders = [its for its in self._canals if its.destination in self._boxes and its.destination not in self._names]
+        on_rivers = {its.name for its in list[User]([*self._plan.districts, *self._plan.towns]) if its.river}
+        for canal in feeders:
+            rivals = [other for other in feeders if other.destination == canal.destination]
+            head, end = self._boxes[canal.source], self._boxes[canal.destination]
+            shift = (rivals.index(canal) + (canal.destination in on_rivers)) * (14 if head.y >= end.y else -14)
+            self._across(head, end, canal.mean_volume, canal.name, _licence(canal), shift, canal=True)
+
+    def _arcs(self) -> None:
+        """The transfers, the shorter inside the longer, with their labels beyond them all."""
+        boxes, units, taken = self._boxes, self._units, list[float]()
+        canals = sorted(self._transfers, key=lambda canal: abs(boxes[canal.source].y - boxes[canal.destination].y))
+        for lane, canal in enumerate(canals):
+            start, end, back = boxes[canal.source], boxes[canal.destination], canal.mean_volume_back
+            reach = 30 + 50 * (lane + 1) / len(canals)
+            spread = (24 * (lane + 0.5) / len(canals) - 12) * (1 if start.y < end.y else -1)
+            y1, y2 = start.y + HEIGHT / 2 - spread, end.y + HEIGHT / 2 + spread
+            size = "" if canal.capacity is None else f"{number(canal.capacity)} {units.flow}"
+            there, home = "↓↑" if y2 > y1 else "↑↓"
+            sent = f"{there} {number(canal.mean_volume)}" + ("" if back is None else f" {home} {number(back)}")
+            tip = f"{canal.name}: {sent} {units.yearly_volume}{size and f', capacity {size}'}"
+            path = f"M{start.x} {y1}C{start.x - reach} {y1} {end.x - reach} {y2} {end.x} {y2}"
+            self._links.append(arrow(path, ORANGE, canal.duty[1], tip, both_ways=back is not None))
+            if len(canals) <= _MOST_LABELS:
+                lines = ["not built"] if canal.capacity == 0 else [sent + _licence(canal), *filter(None, [size])]
+                alongside = sum({its.source, its.destination} == {canal.source, canal.destination} for its in canals)
+                y = max((y1 + y2) / 2 - (30 if alongside > 1 else 6), 16)
+                while any(abs(y - other) < 48 for other in taken):
+                    y += 6
+                taken.append(y)
+                self._links.append(text(start.x - 68, y - 3, canal.name, INK, "end", 23))
+                self._links += [
+                    text(start.x - 68, y + 12 + 14 * n, its, _CANAL_INK, "end", 26) for n, its in enumerate(lines)
+                ]
+
+    def _legend(self) -> list[str]:
+        plan, left_out = self._plan, len(self._plan.rivers) - len(self._rivers)
+        first = "Blue: rivers and what is drawn from them." + " Orange: canals." * bool(plan.canals)
+        first += " Pink: wells." * bool(plan.wells) + f" Means in {self._units.yearly_volume}."
+        notes = ["Rounded: reservoirs."] * bool(plan.reservoirs)
+        notes += ["≤ marks a licence."] * any(map(_licence, [*plan.districts, *plan.canals, *plan.wells]))
+        notes += [f"{left_out} more rivers are not drawn."] * bool(left_out)
+        return [first, *filter(None, [" ".join(notes)])]
+
+
+def _licence(row: object) -> str:
+    limit = row.yearly_limit if isinstance(row, DistrictRow | CanalRow | WellRow) else None
+    return "" if limit is None else f" ≤ {number(limit)}"
 
 
 def _downstream(rivers: list[RiverRow]) -> list[RiverRow]:
@@ -87,99 +212,16 @@ def _downstream(rivers: list[RiverRow]) -> list[RiverRow]:
     return order[::-1]
 
 
-def _grouped(districts: list[DistrictRow], fed: set[str], river: str) -> list[DistrictRow]:
-    """The largest districts by name, and the rest as one."""
-    if len(districts) <= _MOST_DISTRICTS + 1:
-        return districts
+def _grouped(users: list[User], fed: set[str]) -> list[User]:
+    """All towns and the largest districts by name, and the other districts as one."""
+    districts = [row for row in users if isinstance(row, DistrictRow)]
+    if len(districts) <= _MOST_USERS + 1:
+        return users
     ranked = sorted(districts, key=lambda row: (row.name not in fed, -row.area))
-    rest = ranked[_MOST_DISTRICTS - 1 :]
+    rest = ranked[_MOST_USERS - 1 :]
     sums: dict[str, Any] = {
         key: sum(getattr(row, key) or 0 for row in rest) for key in ("area", "max_area", "mean_delivered")
     }
-    return [*ranked[: _MOST_DISTRICTS - 1], replace(rest[0], name=f"{len(rest)} more districts", river=river, **sums)]
-
-
-def _district(box: _Box, district: DistrictRow, units: Labels) -> str:
-    area, most = district.area, district.max_area
-    if not area:
-        return _node(box, district.name, "not built", PALE, "white")
-    size = f"{number(area)} of {number(most)}" if most and most > area else number(area)
-    return _node(box, district.name, f"{size} {units.area}", GREEN, "#e3f5ef")
-
-
-def _node(box: _Box, name: str, detail: str, stroke: str, fill: str) -> str:
-    frame = (
-        f'<rect x="{box.x}" y="{box.y}" width="{_WIDTH}" height="{_HEIGHT}" rx="6" fill="{fill}" stroke="{stroke}"/>'
-    )
-    label = f'<g font-size="13" font-weight="600">{_text(box.x + 12, box.y + 19, name, INK, "start", 23)}</g>'
-    return (
-        f"<g><title>{_plain(name)}: "
-        f"{_plain(detail)}</title>{frame}{label}{_text(box.x + 12, box.y + 36, detail, GREY, 'start', 30)}</g>"
-    )
-
-
-def _across(
-    start: _Box, end: _Box, volume: float, colour: str, name: str, units: Labels, shift: float, *, named: bool = False
-) -> str:
-    x1, y1, x2, y2 = (start.x + _WIDTH, start.y + _HEIGHT / 2, end.x, end.y + _HEIGHT / 2 + max(-18, min(shift, 18)))
-    if named and abs(y2 - y1) > 20:
-        y1 += 14 if y2 > y1 else -14
-    tip = f"{name}: {number(volume)} {units.yearly_volume}"
-    path = _arrow(f"M{x1} {y1}C{x1 + 60} {y1} {x1 + 40} {y2} {x1 + 100} {y2}H{x2}", colour, volume, tip)
-    label = f"{name} {number(volume)}" if named and len(name) < 10 else number(volume)
-    return path + (
-        _text(x2 - 12, y2 + (14 if shift > 0 else -5), label, "#8a5f00" if named else GREY, "end") if volume else ""
-    )
-
-
-def _down(start: _Box, end: _Box, rivers: list[_Box]) -> str:
-    if not any(start.y < box.y < end.y for box in rivers):
-        return _arrow(f"M{start.x + _WIDTH / 2} {start.y + _HEIGHT}V{end.y}", BLUE, 1, "Flows into")
-    around = f"C{start.x - 36} {start.y + _HEIGHT} {end.x - 36} {end.y} {end.x} {end.y + 6}"
-    return _arrow(f"M{start.x} {start.y + _HEIGHT - 6}{around}", BLUE, 1, "Flows into")
-
-
-def _transfers(canals: list[CanalRow], boxes: dict[str, _Box], units: Labels) -> list[str]:
-    """Arcs, the shorter inside the longer, with their labels beyond them all."""
-    parts, taken = [], list[float]()
-    canals = sorted(canals, key=lambda canal: abs(boxes[canal.source].y - boxes[canal.destination].y))
-    for lane, canal in enumerate(canals):
-        start, end = boxes[canal.source], boxes[canal.destination]
-        reach = 30 + 50 * (lane + 1) / len(canals)
-        spread = (24 * (lane + 0.5) / len(canals) - 12) * (1 if start.y < end.y else -1)
-        y1, y2 = start.y + _HEIGHT / 2 - spread, end.y + _HEIGHT / 2 + spread
-        size = f", capacity {number(canal.capacity)} {units.flow}" if canal.capacity is not None else ""
-        tip = f"{canal.name}: {number(canal.mean_volume)} {units.yearly_volume}{size}"
-        path = f"M{start.x} {y1}C{start.x - reach} {y1} {end.x - reach} {y2} {end.x} {y2}"
-        parts.append(_arrow(path, ORANGE, canal.mean_volume, tip))
-        if len(canals) <= _MOST_LABELS:
-            alongside = sum({its.source, its.destination} == {canal.source, canal.destination} for its in canals)
-            y = (y1 + y2) / 2 - (18 if alongside > 1 else 0)
-            while any(abs(y - other) < 36 for other in taken):
-                y += 6
-            taken.append(y)
-            detail = number(canal.mean_volume) + (f" ({number(canal.capacity)} {units.flow})" if canal.capacity else "")
-            parts += [
-                _text(start.x - 68, y - 3, canal.name, INK, "end", 23),
-                _text(start.x - 68, y + 12, f"{'↓' if y2 > y1 else '↑'} {detail}", "#8a5f00", "end", 26),
-            ]
-    return parts
-
-
-def _arrow(path: str, colour: str, volume: float, tip: str) -> str:
-    style = 'stroke-width="2"' if volume else 'stroke-width="1" stroke-dasharray="4 4"'
-    return (
-        f'<path d="{path}" fill="none" stroke="{colour}" {style} '
-        f'marker-end="url(#to-{colour[1:]})"><title>{_plain(tip)}</title></path>'
-    )
-
-
-def _text(x: float, y: float, text: str, colour: str, anchor: str, most: int = 30) -> str:
-    return (
-        f'<text x="{x:g}" y="{y:g}" fill="{colour}" '
-        f'text-anchor="{anchor}">{_plain(text if len(text) <= most else text[: most - 1] + "…")}</text>'
-    )
-
-
-def _plain(text: str) -> str:
-    return escape("".join(character if character.isprintable() else " " for character in text))
+    river = next((row.river for row in rest if row.river), None)
+    others = replace(rest[0], name=f"{len(rest)} more districts", river=river, yearly_limit=None, **sums)
+    return [*(row for row in users if isinstance(row, TownRow)), *ranked[: _MOST_USERS - 1], others]

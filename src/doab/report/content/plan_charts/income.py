@@ -23,7 +23,7 @@ def income_chart(plan: PlanRecord, units: Labels) -> Chart:
     names = dict(zip(declared(Income), ("Crops", "Water", "Surplus, shortage", "Fixed costs", "Towns"), strict=True))
     rows, level = [], 0.0
     for key, name in names.items():
-        if (value := getattr(plan.income, key)) or key == "crops":
+        if (value := getattr(plan.income, key)) or (key == "crops" and plan.districts):
             what = "Gain" if value >= 0 else "Cost"
             rows.append({"part": name, "from": level, "to": level + value, "value": value, "what": what})
             level += value

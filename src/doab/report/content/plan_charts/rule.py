@@ -84,9 +84,9 @@ def transfer_charts(by_wetness: ByWetness, units: Labels) -> list[Chart]:
         y=amount("low", "Sent", units.yearly_volume),
         y2={"field": "high"},
         color=category("canal", legend={"columns": 2}),
-        tooltip=tips(canal="Canal", flow=f"Basin flow ({units.volume})", sent=f"Sent ({units.volume})"),
+        tooltip=tips(canal="Canal or well", flow=f"Basin flow ({units.volume})", sent=f"Sent ({units.volume})"),
     )
-    title = f"What is moved in the {len(COLOURS)} busiest canals" if len(used) > len(COLOURS) else "What is moved"
+    title = f"What is moved in the {len(COLOURS)} busiest works" if len(used) > len(COLOURS) else "What is moved"
     return [chart(title, rows, [bars], 220)] if rows else []
 
 

@@ -1,5 +1,7 @@
 for (const holder of document.querySelectorAll(".chart")) {
   const spec = JSON.parse(holder.nextElementSibling.textContent);
+  const names = spec.layer[0].encoding.y?.axis;
+  if (names?.labelLimit) names.labelLimit = Math.min(names.labelLimit, holder.clientWidth / 2);
   if (holder.clientWidth < 400) {
     Object.assign(spec.config.axis, { labelLimit: 110, labelFontSize: 10 });
     Object.assign(spec.config.legend, { columns: 2, labelFontSize: 11 });

@@ -1,0 +1,75 @@
+"""How close each choice to build is: the plan beside the best plan without that one thing."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from doab.analysis.replanning import Replanner, small_enough
+from doab.model.design import NOTHING, Design
+from doab.plan.records.reasons import Choice
+from doab.plan.solve import Solution
+
+MARGINAL = 0.05
+"""A choice is marginal if a cost overrun of this share would undo its gain."""
+MOST_CHOICES = 12
+_EFFORT = 1_000_000
+"""Coefficients times solves, for trying works that the plan left out in the place of those that it built."""
+
+
+class _Built(NamedTuple):
+    """`place` is that of its size in the design, and `without` that size if nothing is added."""
+
+    yearly_cost: float
+    name: str
+    kind: str
+    place: int
+    without: float
+
+
+def choices_of(solution: Solution) -> list[Choice] | None:
+    """None if the basin is too large. A target keeps the years that the plan promised it."""
+    built = sorted(_built(solution), reverse=True)[:MOST_CHOICES]
+    if not built:
+        return []
+    basin = small_enough(replace(solution.summary.basin, kinds=solution.basin.kinds, years=solution.basin.years))
+    if basin is None:
+        return None
+    replanner, money = Replanner(basin, solution.policy.design), basin.scales.money
+    if (best := replanner.best()) is None:
+        return None
+    others = [None, *np.flatnonzero(~replanner.paid).tolist()[: _EFFORT // (replanner.size * len(built))]]
+    rows = []
+    for its in built:
+        found = [replanner.best(its.place, its.without, paying=other) for other in others]
+        without = max((value for value in found if value is not None), default=None)
+        gain = None if without is None else max(round(best - without, 10), 0.0)
+        margin = None if gain is None else gain / its.yearly_cost
+        row = Choice(
+            name=its.name,
+            kind=its.kind,
+            yearly_cost=its.yearly_cost * money,
+            gain=None if gain is None else gain * money,
+            margin=margin,
+            marginal=margin is not None and margin < MARGINAL,
+        )
+        rows.append(row)
+    return rows
+
+
+def _built(solution: Solution) -> list[_Built]:
+    """The works that the plan adds to at a cost, and the land that it invests in of its own accord."""
+    summary, basin = solution.summary, solution.summary.basin
+    layout, districts, works = Design(basin), basin.districts, basin.works
+    built = []
+    for row in solution.study.districts:
+        index = summary.user[row.name]
+        if summary.added_area[index] and (row.build_cost or row.fixed_cost) and row.min_area <= row.existing_area:
+            per_area = districts.area_cost[index] + districts.extension_cost[index]
+            cost = per_area * summary.added_area[index] + districts.fixed_cost[index]
+            built.append(_Built(cost, row.name, row.kind, index, districts.existing_area[index]))
+    for index, place in zip(layout.sized.tolist(), layout.added.tolist(), strict=True):
+        added = summary.capacity[index] - works.capacity[index]
+        if added > NOTHING and (cost := works.capacity_cost[index] * added + works.fixed_cost[index]) > 0:
+            built.append(_Built(cost, works.names[index], works.kind[index], place, 0.0))
+    return built

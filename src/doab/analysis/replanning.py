@@ -1,0 +1,55 @@
+"""Plan again with one size held, many times over: the whole programme, solved each time from where it last ended."""
+
+import numpy as np
+
+from doab.arrays import Flags, Floats
+from doab.model.basin import Basin
+from doab.model.design import NOTHING
+from doab.model.programme import Programme
+from doab.model.variations import sampled
+from doab.model.whole import whole_programme, whole_size
+from doab.solving.direct import solver_of
+from doab.solving.highs import Outcome
+
+MOST_COEFFICIENTS = 80_000
+"""One more solve of a programme of this size takes about a tenth of a second."""
+_LEAST_SAMPLE = 60
+
+
+def small_enough(basin: Basin) -> Basin | None:
+    """The basin, or a sample of its years. None if too few would be left, or if storage ties them together."""
+    most = MOST_COEFFICIENTS * len(basin.years) // whole_size(Programme(basin))
+    if most >= len(basin.years):
+        return basin
+    return sampled(basin, min(most, 500)) if most >= _LEAST_SAMPLE and not basin.carries_over else None
+
+
+class Replanner:
+    """It starts from a plan's `design`, and pays the same fixed costs, but for those of works that go unused."""
+
+    def __init__(self, basin: Basin, design: Floats) -> None:
+        self._whole = whole_programme(Programme(basin))
+        self._highs, self.layout = solver_of(self._whole), self._whole.programme.design
+        self.size = int(self._whole.matrix.nnz)
+        self.paid: Flags = design[self.layout.built] > 0.5
+        # Bounds say what may be built, and a curve may go beyond the size that these rows were written for.
+        rows = self._whole.design_rows[len(self._whole.design_rows) - len(self._whole.integers) :]
+        self._highs.set_row_bounds(rows, np.full(len(rows), -np.inf), np.full(len(rows), np.inf))
+
+    def best(self, place: int | None = None, size: float = 0.0, *, paying: int | None = None) -> float | None:
+        """The best objective with this place of the design at this size, and one more fixed cost paid if `paying`.
+
+        None if there is no such plan.
+        """
+        layout = self.layout
+        paid = self.paid | (np.arange(len(self.paid)) == paying) | (layout.addition == place)
+        lower, upper = layout.limits_given(paid)
+        lower[layout.extension], upper[layout.extension], upper[layout.crop_area] = 0.0, np.inf, np.inf
+        if place is not None:
+            lower[place] = upper[place] = size
+        self._highs.set_bounds(np.arange(layout.size), lower, upper)
+        if self._highs.run() is not Outcome.OPTIMAL:
+            return None
+        added = self._highs.values()[layout.addition] - layout.free
+        unused = paid & (added <= NOTHING * layout.typical[layout.addition])
+        return float(self._highs.objective / self._whole.weight + layout.fixed_cost @ unused)

@@ -1,0 +1,104 @@
+"""Charts of reservoirs."""
+
+from doab.plan.records.extras import StorageRecord, YieldCurve
+from doab.plan.records.fields import Labels
+from doab.plan.records.plan import PlanRecord
+from doab.report.content.chart import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    SKY,
+    VERMILION,
+    Chart,
+    Spec,
+    amount,
+    category,
+    chart,
+    colours,
+    layer,
+    tips,
+)
+
+MOST_PANELS = 8
+_CLASSES = {"very dry": VERMILION, "dry": ORANGE, "below normal": "#aab4c0", "above normal": SKY, "wet": BLUE}
+
+
+def storage_through_record(plan: PlanRecord, record: StorageRecord | None, units: Labels) -> list[Chart]:
+    charts = []
+    for name, capacity in _largest(plan).items():
+        if not record or name not in record.storage:
+            continue
+        periods = list(plan.rivers[0].flow)
+        rows = [
+            {"time": round(year + (place + 1) / len(periods), 3), "at": f"{period} {year}", "storage": storage}
+            for year, its in zip(record.years, record.storage[name], strict=True)
+            for place, (period, storage) in enumerate(zip(periods, its, strict=True))
+        ]
+        years = {"format": "d", "tickMinStep": 1, "tickCount": 10}
+        encoding = {
+            "x": amount("time", "Year", axis=years, scale={"zero": False, "nice": False}),
+            "y": amount("storage", "Storage", units.volume),
+            "tooltip": tips(at="End of", storage=f"Storage ({units.volume})"),
+        }
+        area = layer({"type": "area", "color": "#b7d7ee", "line": {"color": BLUE, "strokeWidth": 1}}, **encoding)
+        first = f", in the first {len(record.years)} years" if len(record.years) < plan.scenarios else ""
+        charts.append(chart(f"{name}: storage through the record{first}", rows, [area, *_full(capacity, units)], 150))
+    return charts
+
+
+def storage_by_period(plan: PlanRecord, units: Labels) -> list[Chart]:
+    charts = []
+    for name, capacity in _largest(plan).items():
+        rows = [
+            {"class": its.name, "period": period, "storage": storage}
+            for its in plan.rule
+            for period, storage in its.storage.get(name, {}).items()
+        ]
+        palette = {its.name: _CLASSES.get(its.name, INK) for its in plan.rule}
+        lines = layer(
+            {"type": "line", "point": {"size": 22}},
+            x=category("period", axis={"labelAngle": 0, "labelOverlap": True}),
+            y=amount("storage", "Mean storage", units.volume),
+            color=colours("class", palette, legend={"columns": 3, "columnPadding": 6, "symbolSize": 60}),
+            tooltip=tips(**{"class": "Years"}, period="End of", storage=f"Mean storage ({units.volume})"),
+        )
+        charts += [chart(f"{name}: storage by class of year", rows, [lines, *_full(capacity, units)], 180)] * bool(rows)
+    return charts
+
+
+def yield_charts(curves: list[YieldCurve], units: Labels) -> list[Chart]:
+    charts = []
+    for curve in curves:
+        points = zip(curve.storage, curve.firm_yield, strict=True)
+        rows = [{"storage": storage, "firm": firm} for storage, firm in points]
+        x = amount("storage", "Live storage", units.volume)
+        line = layer(
+            {"type": "line", "color": BLUE, "point": {"size": 80, "opacity": 0}},
+            x=x,
+            y=amount("firm", "Firm yield", units.yearly_volume),
+            tooltip=tips(storage=f"Storage ({units.volume})", firm=f"Firm yield ({units.yearly_volume})"),
+        )
+        chosen = layer(
+            {"type": "rule", "strokeDash": [5, 4], "strokeWidth": 2},
+            x=x,
+            color=colours("what", {"The plan's capacity": VERMILION}),
+            tooltip=tips(storage=f"Capacity ({units.volume})"),
+        ) | {"data": {"values": [{"storage": curve.chosen, "what": "The plan's capacity"}]}}
+        charts.append(chart(f"{curve.reservoir}: storage and yield", rows, [line, chosen], 180))
+    return charts
+
+
+def _largest(plan: PlanRecord) -> dict[str, float | None]:
+    """The capacities of the reservoirs that exist or are built, and that release most."""
+    built = sorted((row for row in plan.reservoirs if row.capacity != 0), key=lambda row: -row.mean_release)
+    return {row.name: row.capacity for row in built[:MOST_PANELS]}
+
+
+def _full(capacity: float | None, units: Labels) -> list[Spec]:
+    rule = layer(
+        {"type": "rule", "strokeDash": [5, 4], "color": GREY},
+        y={"field": "storage", "type": "quantitative"},
+        tooltip=tips(storage=f"Capacity ({units.volume})"),
+    )
+    return [] if capacity is None else [rule | {"data": {"values": [{"storage": capacity}]}}]

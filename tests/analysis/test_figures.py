@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+from helpers import one_river
+
+import doab
+from doab.analysis import replanning
+from doab.analysis.storage import storage_needed
+
+
+def fed_by_a_canal(**canal):
+    """Each hectare costs 4 a year, and needs 1 m3 of a canal's capacity. The river always has 100."""
+    parts = one_river([100], districts=[{"name": "Farm", "area_cost": 4}], units={"flow": "m3/year"})
+    parts["canals"] = [{"name": "Canal", "from": "River", "to": "Farm"} | canal]
+    return doab.build(**parts, finance={"rate": 0, "years": 1})
+
+
+@pytest.mark.parametrize(("cost", "is_marginal"), [(5.9, True), (5, False)])
+def test_a_marginal_choice_is_in_the_headline(cost, is_marginal):
+    plan = doab.solve(fed_by_a_canal(build_cost=cost))
+    assert plan.choices[["yearly_cost", "gain"]].to_numpy()[0] == pytest.approx([100 * cost, 100 * (6 - cost)])
+    assert ("Building Canal is a marginal choice" in str(plan)) == is_marginal
+
+
+def test_a_choice_is_weighed_against_works_that_were_left_out_for_their_fixed_cost():
+    well = {"name": "Well", "to": "Farm", "fixed_cost": 204, "max_capacity": 100}
+    plan = doab.solve(
+        fed_by_a_canal(fixed_cost=200, max_capacity=100).vary({"wells": [well], "districts.Farm.max_area": 100})
+    )
+    assert plan.choices[["name", "gain"]].to_numpy().tolist() == [["Canal", pytest.approx(4)]]
+
+
+@pytest.mark.parametrize("is_small", [True, False])
+def test_a_canal_shrinks_with_its_district(is_small, monkeypatch):
+    monkeypatch.setattr(replanning, "MOST_COEFFICIENTS", 10_000 * is_small)
+    points = doab.solve(fed_by_a_canal(build_cost=5.9)).charts()["area_curves"].spec["data"]["values"]
+    smaller = [point for point in points if point["area"] <= 100]
+    assert len(smaller) > 4
+    assert [point["income"] for point in smaller] == pytest.approx([0.1 * its["area"] for its in smaller], abs=1e-6)
+
+
+@pytest.mark.parametrize("carries_over", [True, False])
+def test_the_storage_for_a_yield_is_what_a_plan_would_build_for_it(carries_over):
+    inflow = np.array([[90.0, 10], [62, 0], [70, 5], [200, 30]])
+    parts = one_river(districts=[], crops=[], units={"flow": "m3/day", "depth": "mm"})
+    parts["calendar"] = {"periods": {"wet": ["jan-jun"], "dry": ["jul-dec"]}}
+    parts["flows"] = {"year": np.repeat(range(4), 2), "period": ["wet", "dry"] * 4, "River": inflow.ravel()}
+    yearly = 70.0 if carries_over else 50.0
+    parts["towns"] = [{"name": "Town", "river": "River", "need": {"dry": yearly / 184}, "shortage_cost": 1e4}]
+    lake = {"name": "Lake", "river": "River", "capacity_cost": 1, "evaporation": {"dry": 100}, "mean_depth": 1000}
+    plan = doab.solve(doab.build(**parts, reservoirs=[lake | {"carry_over": carries_over}]))
+    needed = storage_needed(
+        np.array([yearly, 150]), inflow, np.array([0, 1.0]), np.array([0, 0.1]), carries_over=carries_over
+    )
+    assert needed.tolist() == pytest.approx([plan.reservoirs.capacity[0], np.inf])
+    curve = plan.charts()["storage_yield"].spec["data"]["values"]
+    firm = np.interp(needed[0], [its["storage"] for its in curve], [its["firm"] for its in curve])
+    assert firm == pytest.approx(yearly, rel=0.01)

@@ -1,0 +1,105 @@
+"""Each study here fails for one reason that can be seen by hand."""
+
+import pytest
+from helpers import one_river
+
+import doab
+from doab.plan.reasons import causes
+
+FARM = {"name": "Farm", "river": "River", "min_area": 250, "max_area": 250}
+BY_VOLUME = {"flow": "m3/year"}
+
+
+def solved(**changes):
+    return doab.solve(doab.build(**one_river(**changes)))
+
+
+def said(plan):
+    return " ".join(str(plan).split())
+
+
+def counts(table):
+    return {(row.kind, row.name): row.years for row in table.fillna("").itertuples()}
+
+
+def two_months(august, september, **farm):
+    """Rice needs 1 m3 in each month, and 30 m3 must stay in the river in September."""
+    parts = one_river(calendar={"periods": {"aug": ["aug"], "sep": ["sep"]}}, units={"flow": "m3/day"})
+    parts["rivers"][0]["reserve"] = {"sep": 1}
+    parts["districts"][0] |= farm
+    parts["crops"][0]["water"] = {"aug": 1, "sep": 1}
+    years = list(range(len(august)))
+    parts["flows"] = {"year": years * 2, "period": ["aug"] * len(years) + ["sep"] * len(years)}
+    parts["flows"]["River"] = [*august, *september]
+    return doab.solve(doab.build(**parts))
+
+
+def test_a_wet_year_that_fails_for_one_month_s_reserve_says_so():
+    plan = two_months([900, 800, 50, 500, 500], [20, 10, 500, 90, 500], min_area=100, max_area=100)
+    assert [tuple(row) for row in plan.causes[["kind", "period", "years", "mean_irrigated"]].fillna("").values] == [
+        ("below reserve", "sep", 2, 0),
+        ("no water", "aug", 1, 0.5),
+        ("reserve", "sep", 1, 0.6),
+        ("none", "", 1, 1),
+    ]
+    assert plan.reserves[["period", "chance_met", "years_missed"]].to_numpy().tolist() == [["sep", 0.6, 2]]
+    assert "in 2, the natural flow of River is below its reserve in September, and nothing is irrigated" in said(plan)
+    assert "Natural flow falls below the reserve of River in 2 of 5 years" in said(plan)
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"districts": [FARM | {"yearly_limit": 220}]}, {("no water", "River"): 2, ("licence", "Farm"): 2}),
+        (
+            {
+                "districts": [FARM | {"river": None}],
+                "canals": [{"name": "C", "from": "River", "to": "Farm", "capacity": 150}],
+            },
+            {("no water", "River"): 1, ("capacity", "C"): 3},
+        ),
+        (
+            {"districts": [FARM], "wells": [{"name": "W", "to": "Farm", "cost": 1, "yearly_limit": 60}]},
+            {("no water", "River"): 1, ("yearly limit", "W"): 1},
+        ),
+        (
+            {"districts": [FARM], "reservoirs": [{"name": "L", "river": "River", "capacity": 160}]},
+            {("no water", "River"): 1, ("empty", "L"): 1},
+        ),
+    ],
+)
+def test_each_kind_of_limit_is_counted_in_the_years_that_it_binds(changes, expected):
+    found = counts(solved(units=BY_VOLUME, **changes).limits)
+    # Which of two dry years a reservoir leaves short is a tie.
+    assert found == expected or (found.keys() == expected.keys() and "reservoirs" in changes)
+
+
+def test_a_reach_does_not_hold_back_those_who_draw_below_it():
+    rivers = [{"name": "Up", "flows_into": "River", "reserve_share": 1}, {"name": "River"}]
+    parts = one_river(rivers=rivers, districts=[FARM])
+    parts["flows"]["Up"] = [10] * 4
+    assert counts(doab.solve(doab.build(**parts)).limits) == {("no water", "River"): 2}
+
+
+def test_land_left_dry_for_the_cost_of_water_is_blamed_on_no_limit():
+    plan = solved(districts=[FARM | {"water_cost": 11}])
+    assert (counts(plan.causes), len(plan.limits)) == ({("cost", ""): 4}, 0)
+
+
+def test_years_are_classed_alike_in_chunks(monkeypatch):
+    study = doab.build(**one_river(range(100, 400, 10), districts=[FARM | {"yearly_limit": 220}]))
+    whole = doab.solve(study).causes
+    monkeypatch.setattr(causes, "_CHUNK_VALUES", 1)
+    assert doab.solve(study).causes.equals(whole)
+    assert counts(whole) == {("no water", "River"): 12, ("licence", "Farm"): 18}
+
+
+def test_unbuilt_land_has_its_true_reason():
+    dry = two_months([900] * 4, [20, 10, 5, 500])
+    assert "the crops would pay, but the natural flow of River is below its reserve in September in 3 of 4" in said(dry)
+    dear = solved(districts=[{"name": "Farm", "river": "River", "area_cost": 12}])
+    assert "the crops net only 10 per ha, and the land costs 12 a year" in said(dear)
+    land = {"name": "Farm", "river": "River", "max_area": 100, "fixed_cost": 2000}
+    assert "but not its fixed cost" in said(solved(districts=[land], finance={"rate": 0, "years": 1}))
+    canal = {"from": "River", "to": "Farm", "cost": 7}
+    assert "costs too much to bring" in said(solved(districts=[{"name": "Farm", "area_cost": 4}], canals=[canal]))
