@@ -110,3 +110,9 @@ def test_with_foresight_a_year_pays_a_fixed_cost_whole_or_not_at_all():
     farm, towns = FARM | {"fixed_cost": 4000}, [{"name": "Town", "river": "River", "need": 50, "shortage_cost": 99}]
     study = basin(districts=[farm], towns=towns, wells=[], reservoirs=[], finance={"rate": 0, "years": 10})
     assert doab.assess(study).to_dict()["foresight"] == pytest.approx((0 + 1100) / 2)
+
+
+def test_building_nothing_can_beat_a_plan_that_must_build():
+    result = doab.assess(basin(districts=[FARM | {"min_area": 300, "area_cost": 20}]))
+    assert rows_of(result).loss["Nothing new built"] == pytest.approx(1300 - 16 * 300)
+    assert "a min_area makes the plan" in " ".join(str(result).split())

@@ -52,3 +52,11 @@ def test_towns_wells_and_reservoirs_have_columns():
     table = doab.sweep(study, {"reservoirs.Lake.capacity": [0, 150]}).table
     shown = ["mean_shortage.Town", "reliability.Town", "mean_volume.Bore", "capacity.Lake"]
     assert table[shown].to_numpy().ravel() == pytest.approx([65, 0.5, 10, 0, 0, 1, 0, 150])
+
+
+def test_a_design_that_is_kept_can_lose_money():
+    study, prices = doab.build(**STUDY), {"crops.rice.price": [1.5, 5]}
+    assert doab.sweep(study, prices).table.net_present_value.tolist() == pytest.approx([0, 6000])
+    kept = doab.sweep(study, prices, design=doab.solve(study))
+    assert kept.table.net_present_value.tolist() == pytest.approx([-1000, 6000])
+    assert "At 1 point the scheme does not pay" in str(kept)

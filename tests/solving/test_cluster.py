@@ -4,9 +4,10 @@ import os
 import signal
 import socket
 import threading
+from functools import partial
 
 import pytest
-from helpers import figures, same
+from helpers import figures, one_river, same
 
 import doab
 from doab.solving.machines import connection, versions
@@ -45,6 +46,15 @@ def test_a_shard_is_made_once_and_stays_on_its_worker(client):
 def test_a_sweep(client):
     study, prices = doab.example("two-rivers"), {"crops.cotton.price": [500, 600, -1]}
     assert doab.sweep(study, prices, scheduler=client).to_dict() == doab.sweep(study, prices).to_dict()
+
+
+def test_the_analyses_of_a_basin_with_storage(client):
+    lake, town = {"name": "Lake", "river": "River", "capacity_cost": 1}, {"name": "Town", "river": "River"}
+    parts = {"reservoirs": [lake], "towns": [town | {"need": "60 m3/year", "shortage_cost": 50}]}
+    study = doab.build(**one_river([410, 50, 130, 370, 520, 90, 240, 300], **parts))
+    for analyse in (doab.assess, partial(doab.validate, folds=2, resamples=10)):
+        there, here = (analyse(study, scheduler=its) for its in (client, None))
+        assert str(there) == str(here)
 
 
 @pytest.mark.parametrize("how", ["time limit", "Ctrl-C", "no limit", "sweep"])

@@ -45,6 +45,15 @@ class FixedDesign:
     warnings: list[str] = field(default_factory=list)
     files: list[str] = field(default_factory=list)
 
+    def rows(self) -> list[dict[str, Any]]:
+        """As a table, to be read for another study."""
+        crops = {key: area for key, area in self.crop_areas.items() if not math.isnan(area)}
+        return [
+            *({"district": name, "area": area} for name, area in self.areas.items()),
+            *({"district": name, "crop": crop, "area": area} for (name, crop), area in crops.items()),
+            *({kind: name, "capacity": capacity} for (kind, name), capacity in self.capacities.items()),
+        ]
+
     def applied_to(self, basin: Basin) -> Basin:
         built, scales = basin.works, basin.scales
         areas = np.array([self.areas[name] for name in basin.districts.names])

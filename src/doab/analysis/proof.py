@@ -6,9 +6,13 @@ So it takes those of the quick search, which meet the targets, and says how far 
 
 import copy
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
+from doab.analysis.design import FixedDesign
+from doab.analysis.evaluate import evaluate_design, misses
 from doab.analysis.records import difference
 from doab.errors import LimitError
 from doab.plan.records.plan import PlanRecord
@@ -29,17 +33,34 @@ def for_each_step(study: Study, effort: Effort) -> Effort:
 
 
 def own_plan(study: Study, effort: Effort) -> Solution:
-    """The plan that is analysed. If the quick search leaves a gap, it is worth a short try for the proof."""
-    step = for_each_step(study, effort)
-    plan = solve_study(study, step)
-    if step.exact_targets or plan.record.status == "optimal" or effort.clock.is_up():
+    """The plan that is analysed."""
+    return _with_short_proof(partial(solve_study, study), for_each_step(study, effort))
+
+
+def evaluation(study: Study, design: FixedDesign, effort: Effort) -> Solution:
+    """A design's reliability is what is asked for, so the want of a proof for its operation is no failure."""
+    if effort.clock.limit < math.inf:
+        return evaluate_design(study, design, effort)
+    first = replace(for_each_step(study, effort), marginals=effort.marginals)
+    solution = _with_short_proof(partial(evaluate_design, study, design), first)
+    proof = Proof(study, effort)
+    if proof.noting(solution.record).status != "optimal":
+        solution.record.status = proof.status
+    return solution
+
+
+def _with_short_proof(solve: Callable[[Effort], Solution], effort: Effort) -> Solution:
+    """If the quick search leaves a gap, it is worth a short try for the proof."""
+    plan = solve(effort)
+    if effort.exact_targets or plan.record.status == "optimal" or effort.clock.is_up():
         return plan
     # Under a time limit, most of it is left for the analysis itself.
     clock = copy.copy(effort.clock)
     clock.limit = clock.seconds + min(PLAN_PATIENCE, (clock.limit - clock.seconds) / 4)
     with suppress(LimitError):
-        tried = solve_study(study, replace(step, clock=clock, exact_targets=True))
-        if difference(tried.record.objective, plan.record.objective) >= 0:
+        tried = solve(replace(effort, clock=clock, exact_targets=True))
+        gain = difference(tried.record.objective, plan.record.objective)
+        if (len(misses(plan.record)), gain) >= (len(misses(tried.record)), 0):
             return tried
     return plan
 

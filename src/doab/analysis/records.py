@@ -262,7 +262,7 @@ class Point(Record):
         "`capacity.NAME` of all works; and `mean_volume.NAME` of each canal and well.",
         written="spread",
     )
-    message: str | None = figure("Why there is no plan.", "Remark", default=None)
+    message: str | None = figure("Why there is no plan; or what a given design misses.", "Remark", default=None)
     investment: float | None = figure("Null if the study has no finance.", "Investment", Unit.MONEY, default=None)
     net_present_value: float | None = figure("The plan's.", "Net present value", Unit.MONEY, default=None)
     benefit_cost_ratio: float | None = figure("The plan's.", "Benefit-cost ratio", Unit.NUMBER, default=None)
@@ -282,6 +282,7 @@ class SweepRecord(Analysis):
 
     keys: list[str] = figure("What is varied.")
     key_units: dict[str, str] = figure("The unit of each; `factor` for one that is multiplied.")
+    design_given: bool = figure("Whether one design is kept at every point.", unit=Unit.FLAG)
     separately: bool = figure("Whether one key is varied at a time, after the study as it is.", unit=Unit.FLAG)
     points: list[Point] = figure("A row for each combination of values.")
     columns: list[Swept] = figure("What the points' `of_each` holds.", written="never")

@@ -2,12 +2,14 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from doab.analysis.design import FixedDesign, read_design
+from doab.analysis.evaluate import evaluate_design, misses
 from doab.analysis.many import solo, solve_many
 from doab.analysis.proof import Proof, for_each_step, unproven
 from doab.analysis.records import FACTOR, Point, SweepRecord, Swept, heading
@@ -15,7 +17,6 @@ from doab.errors import DoabError, InfeasibleError, InputError, LimitError, Unbo
 from doab.plan.records.fields import declared, tidy
 from doab.plan.records.tables import USER_ROWS, WORKS_ROWS
 from doab.plan.solve import Effort, solve_study
-from doab.solving.optimise import Method
 from doab.study.factors import factor_in
 from doab.study.study import Study
 from doab.study.variation import number_for, unit_of
@@ -25,9 +26,17 @@ _STATUS = {InfeasibleError: "infeasible", UnboundedError: "unbounded", InputErro
 
 
 def sweep_study(
-    study: Study, vary: Mapping[str, Iterable[Any]], effort: Effort, time_limit: float | None, separately: bool = False
+    study: Study,
+    vary: Mapping[str, Iterable[Any]],
+    effort: Effort,
+    time_limit: float | None,
+    separately: bool = False,
+    design: FixedDesign | None = None,
 ) -> SweepRecord:
-    """`time_limit` is for each point. `separately` is the study as it is, and then one key at a time."""
+    """`time_limit` is for each point. `separately` is the study as it is, and then one key at a time.
+
+    A `design` is kept at every point, in place of the best one.
+    """
     values = {
         str(key): [its] if isinstance(its, str) or not isinstance(its, Iterable) else list(map(_plain, its))
         for key, its in vary.items()
@@ -45,9 +54,8 @@ def sweep_study(
         _refuse_if_all_invalid(study, group)
     keys = [SweptKey(study, key, its) for key, its in values.items()]
     points, columns = [*[{}] * separately, *itertools.chain(*groups)], _columns(study)
-    work = partial(
-        _solved_at, columns=columns, method=effort.method, time_limit=time_limit or math.inf, gap=effort.clock.gap
-    )
+    new_effort = partial(solo, effort.method, time_limit=time_limit or math.inf, gap=effort.clock.gap)
+    work = partial(_solved_at, columns=columns, new_effort=new_effort, design=design)
     results = solve_many(work, study, points, effort, "sweeping")
     rows = [result or _no_plan(columns, "limit", "The sweep was stopped first.") for result in results]
     for point, row in zip(points, rows, strict=True):
@@ -59,9 +67,14 @@ def sweep_study(
         **heading(study, "sweep"),
         status="limit" if any(row.status == "limit" for row in rows) else "feasible" if open_gaps else "optimal",
         gap=max(gaps, default=None),
-        warnings=[*study.warnings, *([unproven(open_gaps, len(gaps))] if open_gaps else [])],
+        warnings=[
+            *study.warnings,
+            *(design.warnings if design else []),
+            *([unproven(open_gaps, len(gaps))] if open_gaps else []),
+        ],
         keys=[column for key in keys for column in key.units],
         key_units={column: unit for key in keys for column, unit in key.units.items()},
+        design_given=design is not None,
         separately=separately,
         points=rows,
         columns=columns,
@@ -116,12 +129,19 @@ def _columns(study: Study) -> list[Swept]:
 
 
 def _solved_at(
-    study: Study, point: dict[str, Any], columns: list[Swept], method: Method, time_limit: float, gap: float
+    study: Study,
+    point: dict[str, Any],
+    columns: list[Swept],
+    new_effort: Callable[[], Effort],
+    design: FixedDesign | None,
 ) -> Point:
     try:
         varied = study.vary(point)
-        effort = for_each_step(varied, solo(method, time_limit=time_limit, gap=gap))
-        plan = solve_study(varied, effort).record
+        effort = for_each_step(varied, new_effort())
+        if design:
+            plan = evaluate_design(varied, read_design(design.rows(), varied), effort).record
+        else:
+            plan = solve_study(varied, effort).record
     except DoabError as error:
         return _no_plan(columns, _STATUS.get(type(error), "failed"), " ".join(str(error).splitlines()))
     rows = {(row.table, row.name): row for kind in (*USER_ROWS, *WORKS_ROWS) for row in getattr(plan, kind.table)}
@@ -139,6 +159,7 @@ def _solved_at(
         gap=plan.gap,
         tail_mean=plan.risk.tail_mean,
         of_each=of_each,
+        message=" ".join(f"The design misses {what}." for what in misses(plan)) or None,
         investment=finance.investment if finance else None,
         net_present_value=finance.net_present_value if finance else None,
         benefit_cost_ratio=finance.benefit_cost_ratio if finance else None,

@@ -7,8 +7,8 @@ from typing import Any, get_args
 
 from doab.analysis.assess import assess_study
 from doab.analysis.design import read_design
-from doab.analysis.evaluate import evaluate_design
 from doab.analysis.export import export_study
+from doab.analysis.proof import evaluation
 from doab.analysis.sweep import sweep_study
 from doab.analysis.validate import validate_study
 from doab.api.arguments import checked, gap_share
@@ -70,7 +70,7 @@ def evaluate(
     """
     with _effort(study, method, time_limit, workers, scheduler, progress, gap) as effort:
         fixed = read_design(design.to_dict() if isinstance(design, Plan) else design, study)
-        solution = evaluate_design(study, fixed, effort)
+        solution = evaluation(study, fixed, effort)
     return Plan(solution.bare, solution, fixed.files)
 
 
@@ -116,6 +116,7 @@ def sweep(
     method: Method = "auto",
     *,
     separately: bool = False,
+    design: Any = None,
     time_limit: float | None = None,
     workers: int | None = None,
     scheduler: Any = None,
@@ -124,12 +125,14 @@ def sweep(
 ) -> Sweep:
     """Solve at every combination of the values in `vary`, whose keys are those of `Study.vary`.
 
-    With `separately`, solve the study as it is and then vary one key at a time. A point with no plan is a row that
-    says why. `time_limit` is for each point.
+    With `separately`, solve the study as it is and then vary one key at a time. A `design`, as for `evaluate`, is
+    kept at every point. A point with no plan is a row that says why. `time_limit` is for each point.
     """
     with _effort(study, method, time_limit, workers, scheduler, progress, gap) as effort:
         effort.clock.limit = float("inf")
-        return Sweep(sweep_study(study, vary, effort, time_limit, separately), study)
+        fixed = None if design is None else read_design(design.to_dict() if isinstance(design, Plan) else design, study)
+        record = sweep_study(study, vary, effort, time_limit, separately, fixed)
+    return Sweep(record, study, fixed.files if fixed else ())
 
 
 def export(study: Study, path: StrPath) -> None:

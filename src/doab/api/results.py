@@ -45,7 +45,7 @@ class Result(Generic[Kept]):
 
     @property
     def status(self) -> str:
-        """Either "optimal", or "limit" if a search was stopped early. An analysis with targets may be "feasible"."""
+        """Either "optimal", or "limit" if a search was stopped early. With targets, an analysis may be "feasible"."""
         return self._record.status
 
     @property

@@ -93,7 +93,9 @@ class PlanRecord(Record, Outcome):
     format: int = figure("The version of this layout.", default=PLAN_FORMAT)
     version: str = figure("The version of Doab.", "Doab version", default=__version__)
     name: str | None = figure("The study's name.", "Study")
-    status: str = figure("`optimal` or `limit`.", "Status")
+    status: str = figure(
+        "`optimal` or `limit`. From `evaluate` with targets, `feasible` if the operation is not proven best.", "Status"
+    )
     method: str = figure("`direct` or `decompose`.", "Method")
     yearly_solver: str = figure("What solved each year.")
     rounds: int = figure("The rounds of the decomposition.")

@@ -6,6 +6,7 @@ from typing import Any
 from doab.analysis.records import AssessmentRecord, Option
 from doab.plan.records.fields import Unit, as_plain
 from doab.plan.records.tables import WORKS_ROWS
+from doab.plan.solve import OPTIMAL_GAP
 from doab.report.content.chart import BLUE, ORANGE, SKY, Chart, amount, category, chart, colours, layer, share, tips
 from doab.report.content.decision import joined, money
 from doab.report.content.digits import percent
@@ -27,6 +28,8 @@ def alternatives_lead(record: AssessmentRecord) -> list[str]:
             income = money(row.expected_income or 0.0, units)
             missed = ", with a demand or a target missed" if row.misses else ""
             lead.append(f"With nothing new built, the income would be {income}{missed}.")
+            if gain < 0 and not row.misses and record.status == "optimal":
+                lead.append("That is more than the plan's, as a min_area makes the plan equip land that does not pay.")
     alone = [row for row in rows if row.kind in _ALONE and not row.misses]
     if len(alone) > 1:
         best = min(alone, key=lambda row: row.loss or 0.0)
@@ -39,7 +42,10 @@ def alternatives_lead(record: AssessmentRecord) -> list[str]:
             f"Some choices are marginal: {names} {'keeps' if len(close) == 1 else 'each keep'} over "
             f"{percent(1 - _MARGINAL, 0)} of the plan's gain."
         )
-    if better := [f'"{row.alternative}"' for row in rows if (row.loss or 0.0) < 0 and not row.misses]:
+    better = [
+        f'"{row.alternative}"' for row in rows if (row.loss or 0.0) < 0 and row.kind != "nothing" and not row.misses
+    ]
+    if better and (record.gap is None or record.gap > OPTIMAL_GAP):
         lead.append(f"The plan is not proven best, and the search found a better one under {joined(better)}.")
     return lead
 
@@ -117,7 +123,7 @@ def alternatives_charts(record: AssessmentRecord) -> list[Chart]:
     ]
     unit, colour = record.units.income, colours("group", _GROUPS, legend=None)
     tooltip = tips(name="Alternative", income=f"Income ({unit})", cost=f"Cost ({unit})", reliability="Reliability %")
-    y = category("name", axis={"labelLimit": 240})
+    y = category("name", axis={"labelLimit": 240}, scale={"domain": [row["name"] for row in rows]})
 
     def bars(title: str, x: dict[str, Any]) -> Chart:
         return chart(title, rows, [layer("bar", x=x, y=y, color=colour, tooltip=tooltip)], 26, per_bar=True)

@@ -33,7 +33,7 @@ def proof(plan: PlanRecord) -> str:
         what = "Best operation of the given design" if plan.design_given else "Proven optimal"
         state = f"{what}, to a gap of {gap:.0e}" if gap else f"{what}, with no gap"
     else:
-        state = "Stopped at a limit, " + (
+        state = ("Not proven best, " if plan.status == "feasible" else "Stopped at a limit, ") + (
             f"within {100 * gap:.3g}% of the optimum" if gap is not None else "with no bound"
         )
     return f"{state}; {counted(plan.scenarios, 'scenario')}; by {how}."

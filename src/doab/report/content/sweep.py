@@ -25,28 +25,39 @@ def sweep_document(record: SweepRecord) -> Document:
     lead = [f"The study was solved at {counted(len(points), 'point')} over {joined(record.keys)}{how}: {statuses}."]
     if incomes := [point.expected_income for point in points if point.expected_income is not None]:
         lead.append(f"Expected income runs from {money(min(incomes), units)} to {money(max(incomes), units)} a year.")
-    is_financed = any(point.investment for point in points)
-    if is_financed:
+    if _is_financed(record):
         values = [point.net_present_value for point in points if point.net_present_value is not None]
-        idle = sum(point.investment == 0 for point in points)
-        lead.append(
-            f"The net present value runs from {money(min(values), units)} to {money(max(values), units)}, "
-            "with the design chosen afresh at each point."
-            + (f" At {idle:,} of them nothing is invested." if idle else "")
+        design = (
+            "for the design that is given" if record.design_given else "with the design chosen afresh at each point"
         )
+        lead.append(
+            f"The net present value runs from {money(min(values), units)} to {money(max(values), units)}, {design}."
+        )
+        if idle := sum(point.investment == 0 for point in points):
+            lead.append(f"At {counted(idle, 'point')} nothing is invested.")
+        if losing := sum(value < 0 for value in values):
+            lead.append(f"At {counted(losing, 'point')} the scheme does not pay.")
     if len(swings := _swings(record)) > 1 and swings[0]["high"] > swings[0]["low"]:
         lead.append(f"Over the values tried, {swings[0]['key']} matters most.")
-    sizes = _changing(sheet)[: 2 if is_financed else 4]
-    shown = (*record.keys, "status", "expected_income", *_FINANCE * is_financed, *(column.key for column in sizes))
-    keys = sheet.columns[: len(record.keys)]
-    by_key = {column.key: column for column in sheet.columns}
-    brief = replace(sheet, columns=[by_key[key] for key in shown]).brief()
+    keys = [*sheet.columns[: len(record.keys)], Column("message", "Why")]
     failed = [as_plain(point) for point in points if point.message]
-    tables = [brief, Sheet("reasons", "Points with no plan", [*keys, Column("message", "Why")], failed)]
-    if record.separately:
-        tables = [_by_change(record, table) for table in tables]
+    reasons = Sheet("reasons", "Points with no plan" + ", or that fall short" * record.design_given, keys, failed)
+    tables = [_in_brief(record), _by_change(record, reasons)]
     title, footer = record.name or "Sweep", f"{counted(record.scenarios, 'scenario')} at each point."
     return Document("sweep", title, "How the plan changes", lead, footer, record.warnings, tables, {"sweep": sheet})
+
+
+def _is_financed(record: SweepRecord) -> bool:
+    return any(point.investment for point in record.points)
+
+
+def _in_brief(record: SweepRecord) -> Sheet:
+    sheet, finance = _sheet(record), _FINANCE * _is_financed(record)
+    sizes = [column.key for column in _changing(sheet)[: 2 if finance else 4]]
+    gap = ["gap"] * (record.status != "optimal")
+    by_key = {column.key: column for column in sheet.columns}
+    shown = [by_key[key] for key in (*record.keys, "status", *gap, "expected_income", *finance, *sizes)]
+    return _by_change(record, replace(sheet, columns=shown).brief())
 
 
 def _change(record: SweepRecord, point: Mapping[str, Any]) -> str:
@@ -58,7 +69,9 @@ def _change(record: SweepRecord, point: Mapping[str, Any]) -> str:
 
 
 def _by_change(record: SweepRecord, sheet: Sheet) -> Sheet:
-    """With one column for the key and one for its value, in place of a column for each key."""
+    """Where keys are varied separately: one column for the key and one for its value, not one for each key."""
+    if not record.separately:
+        return sheet
     rows = [
         {**row, "change": _change(record, row)} if "varied" in row else {**row, "varied": "As it is", "change": ""}
         for row in sheet.rows
@@ -68,7 +81,7 @@ def _by_change(record: SweepRecord, sheet: Sheet) -> Sheet:
 
 
 def _headline(record: SweepRecord) -> Column:
-    key = "net_present_value" if any(point.investment for point in record.points) else "expected_income"
+    key = "net_present_value" if _is_financed(record) else "expected_income"
     return columns_of(Point, record.units, key)[0]
 
 
@@ -136,25 +149,20 @@ def sweep_charts(record: SweepRecord) -> dict[str, list[Chart]]:
     (income,) = columns_of(Point, record.units, "expected_income")
     design = [lines(column, column.key.partition(".")[2], 160) for column in _changing(_sheet(record))[:_MOST_PANELS]]
     charts = {"income": [lines(income, "Expected income", 280)], "design": design}
-    if any(point.investment for point in record.points):
+    if _is_financed(record):
         charts["finance"] = [lines(column, column.label, 200) for column in columns_of(Point, record.units, *_FINANCE)]
     return charts
 
 
 def sweep_sections(record: SweepRecord, charts: dict[str, list[Chart]]) -> list[Section]:
+    every = replace(_by_change(record, _sheet(record)).brief("gap"), title="Every figure at each point")
+    points = Section("All points", blocks=[_in_brief(record)], folded=[every])
     if record.separately:
-        table = _by_change(record, _sheet(record)).brief("gap")
-        return [Section("Sensitivity", blocks=[charts.get("sensitivity", []), table])]
-    design = Section(
-        "The design",
-        ["Areas and capacities that are the same at every point are not drawn."],
-        [charts.get("design", [])],
-    )
-    return [
-        Section("Income", blocks=[charts.get("income", []), charts.get("finance", [])]),
-        design,
-        Section("All points", blocks=[_sheet(record).brief("gap")]),
-    ]
+        return [Section("Sensitivity", blocks=[charts.get("sensitivity", [])]), points]
+    drawn = charts.get("design", [])
+    about = "Those that are the same at every point are not drawn." if drawn else "They are the same at every point."
+    income = Section("Income", blocks=[charts.get("income", []), charts.get("finance", [])])
+    return [income, Section("Areas and capacities", [about], [drawn]), points]
 
 
 def _sheet(record: SweepRecord) -> Sheet:

@@ -43,7 +43,7 @@ def validation_document(record: ValidationRecord) -> Document:
     if doubtful := [
         f"{row.name} ({percent(row.chance_built, 0)})"
         for row in (*record.intervals.areas, *record.intervals.capacities)
-        if row.chance_built is not None and min(row.chance_built, 1 - row.chance_built) > (1 - record.level) / 2
+        if row.chance_built is not None and min(row.chance_built, 1 - row.chance_built) > (1 - record.level) / 2 + 1e-9
     ]:
         lead.append(f"Only some of the resampled records build or enlarge {joined(doubtful)}.")
     if record.block > 1:
