@@ -5,6 +5,7 @@ from typing import TypeVar
 from doab.plan.records.extras import Figures, Inputs
 from doab.plan.records.fields import Labels, Outcome, Record, Unit, figure
 from doab.plan.records.money import AppraisalRow
+from doab.plan.records.reasons import Reasons
 from doab.plan.records.tables import (
     WORKS_ROWS,
     CanalRow,
@@ -92,7 +93,9 @@ class PlanRecord(Record, Outcome):
     format: int = figure("The version of this layout.", default=PLAN_FORMAT)
     version: str = figure("The version of Doab.", "Doab version", default=__version__)
     name: str | None = figure("The study's name.", "Study")
-    status: str = figure("`optimal` or `limit`.", "Status")
+    status: str = figure(
+        "`optimal` or `limit`. From `evaluate` with targets, `feasible` if the operation is not proven best.", "Status"
+    )
     method: str = figure("`direct` or `decompose`.", "Method")
     yearly_solver: str = figure("What solved each year.")
     rounds: int = figure("The rounds of the decomposition.")
@@ -131,6 +134,7 @@ class PlanRecord(Record, Outcome):
     demands: list[DemandRow] = figure("A row for each.")
     targets: list[TargetRow] = figure("A row for each.")
     rule: list[YearClass] = figure("A row for each class of year.")
+    reasons: Reasons | None = figure("Only in plan.json.", written="if any", default=None)
     balance: list[ReachBalance] | None = figure("Only in plan.json.", written="if any", default=None)
     inputs: Inputs | None = figure("Only in plan.json.", written="if any", default=None)
     figures: Figures | None = figure("Only in plan.json.", written="if any", default=None)
