@@ -133,11 +133,9 @@ def test_format_1_as_it_was_released_still_opens():
     assert {"basin", "rule", "exceedance"} <= set(stored.charts())
     for name in ("study.toml", "study.xlsx"):
         study = doab.load(folder / name)
-        # The stored plan let Valley draw its own return flow again. Sent to the reach above, it still may.
-        as_it_was = study.vary({"districts.Valley.returns_to": "Upper"})
-        assert doab.solve(as_it_was).objective >= stored.objective * (1 - 1e-9) > doab.solve(study).objective
-        no_returns = doab.solve(study.vary({"districts.Valley.return_share": 0}))
-        assert doab.solve(study).objective == pytest.approx(no_returns.objective)
+        # The stored plan let Valley draw its own return flow again. That now leaves the basin, so the optimum is the
+        # one that the same release gave with a return_share of 0.
+        assert doab.solve(study).objective == pytest.approx(2_154_227.926563)
         assert doab.evaluate(study, folder / "plan.json").districts.area.tolist() == pytest.approx(
             stored.districts.area.tolist()
         )
