@@ -24,6 +24,7 @@ from doab.solving.highs import Outcome, Solver
 Limits = tuple[Floats, Floats]
 SAME = 1e-7
 """A choice must promise this much more, as a share, to be worth trying."""
+_ROUGH_SHARE, _ROUGHEST = 0.3, 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,23 +42,32 @@ def best_choice(
     scale: float,
     solve: Callable[[Limits, Floats, float], tuple[float, float]],
     clock: Clock,
+    *,
+    is_learning: bool = False,
 ) -> Choice:
     """The chooser's first columns are the design, and its objective is `scale` times the model's.
 
     `solve(limits, start, to_beat)` gives a choice's value and its bound, and may stop once it cannot beat the value.
+    A chooser that `is_learning` gets better with each choice that is tried.
     """
     tried: list[Flags] = []
     goal = max(SAME, clock.gap)
     best, value, tried_bound, untried_bound = None, -np.inf, -np.inf, np.inf
     while not clock.is_up():
-        clock.report("choosing what to build", len(tried), relative_gap(value, max(untried_bound, value)), goal)
+        gap = relative_gap(value, max(untried_bound, value))
+        clock.report("choosing what to build", len(tried), gap, goal)
         highs = chooser()
         _strike_off(highs, design, tried)
-        if clock.gap:
-            highs.set(mip_rel_gap=clock.gap / 2)
+        if value > -np.inf:
+            highs.require_objective(scale * value)
+        # While the cuts are rough, the chooser's own proof is wasted, and any choice near its best will do.
+        highs.set(mip_rel_gap=max(goal / 10, clock.gap / 2, min(_ROUGH_SHARE * gap, _ROUGHEST) * is_learning))
         highs.watch(clock.is_up, lambda *_: None)
         outcome = highs.run()
         if outcome is Outcome.STOPPED:
+            untried_bound = (
+                min(untried_bound, max(highs.mip_bound / scale, value)) if highs.has_solution else untried_bound
+            )
             break
         if outcome is Outcome.FAILED:
             raise SolverError("The choice of what to build failed. Lower any max_area or max_capacity that is huge.")

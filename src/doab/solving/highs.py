@@ -22,6 +22,14 @@ SMALL = {"presolve": "off", "simplex_scale_strategy": 0}
 REPEATED = SMALL | {"simplex_dual_edge_weight_strategy": 1}
 """The same for a larger one. Devex pricing takes a few more steps than steepest edge, but no time to set up."""
 
+PLAIN_BRANCHING = {
+    **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
+    **dict.fromkeys(["mip_allow_restart", "mip_allow_cut_separation_at_nodes", "mip_detect_symmetry"], False),
+    "mip_heuristic_effort": 0.0,
+    "mip_pscost_minreliable": 0,
+}
+"""For a programme with dense rows and few integers, on which all else that HiGHS tries costs more than it saves."""
+
 _COLUMN_WISE, _MAXIMISE = 1, -1
 Basis = Any
 
@@ -122,6 +130,9 @@ class Solver:
         copy._highs.changeColsIntegrality(len(integers), _int32(integers), np.ones(len(integers), dtype=np.uint8))
         copy.set(mip_rel_gap=1e-8, mip_abs_gap=1e-9, mip_feasibility_tolerance=1e-8)
         return copy
+
+    def require_objective(self, least: float) -> None:
+        self.add_rows(np.array([self._highs.getLp().col_cost_]), np.full(1, least), np.full(1, np.inf))
 
     def add_column(self, gain: float, entries: Floats) -> None:
         """A column that is at least 0."""

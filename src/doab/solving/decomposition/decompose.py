@@ -23,6 +23,8 @@ _ROUGH = 1e-3
 """A gap at which it is already plain whether the charge on handovers is too low, and roughly what is worth building."""
 _FIRST_LOOK = 0.03
 """Over the sample's size, this is the gap at which its optimum is as near the true one as it will get."""
+PATIENCE = 300.0
+"""Seconds for choosing what to build, when no time limit is given."""
 _SAMPLED_FROM = {"merit order": 8_000, "HiGHS": 100}
 
 
@@ -78,7 +80,7 @@ def _with_fixed_costs(search: Search, basin: Basin, goal: float, clock: Clock) -
         found[limits[1].tobytes()] = search.best
         return search.value, search.bound
 
-    choice = best_choice(layout, search.chooser, search.scale, solve, clock)
+    choice = best_choice(layout, search.chooser, search.scale, solve, clock.at_most(PATIENCE), is_learning=True)
     if choice.limits is None:
         if choice.finished:
             raise UnmetError

@@ -12,7 +12,7 @@ from doab.model.rows.land import choice_rows, design_rows
 from doab.model.terms import Rows, Terms
 from doab.solving.choices import Limits
 from doab.solving.exchange import Cuts, Margins, Point
-from doab.solving.highs import REPEATED, Solver
+from doab.solving.highs import PLAIN_BRANCHING, REPEATED, Solver
 
 _MANY_GROUPS = 32
 _NO_PULL = 1e-11
@@ -142,6 +142,7 @@ class Master:
         highs = self._highs.as_mixed_integer(self._design.built)
         highs.set_bounds(np.arange(self._size), *box)
         highs.add_constraints(choice_rows(self._design))
+        highs.set(**PLAIN_BRANCHING)
         return highs
 
     def _cut_rows(self) -> Indices:
