@@ -4,7 +4,9 @@ import inspect
 from pathlib import Path
 from typing import get_args, get_type_hints
 
-from doab.analysis.records import AssessmentRecord, SweepRecord, ValidationRecord
+from doab.analysis.records.assessment import AssessmentRecord
+from doab.analysis.records.sweep import SweepRecord
+from doab.analysis.records.validation import ValidationRecord
 from doab.plan.records.fields import Record, declared
 from doab.plan.records.plan import PlanRecord
 

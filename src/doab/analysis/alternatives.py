@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from doab.analysis.choices import MARGINAL
 from doab.analysis.evaluate import meeting_what_it_can, misses
 from doab.analysis.proof import Proof
-from doab.analysis.records import Option, Served, Worth, difference, in_brief
+from doab.analysis.records.assessment import Option, Served, Worth, difference, in_brief
 from doab.errors import LimitError
 from doab.model.from_study import basin_of
 from doab.plan.records.plan import PlanRecord
@@ -63,7 +64,7 @@ class Alternatives:
         self._study, self._plan, self._effort, self._proof = plan.study, plan.record, effort, proof
         self._works = {(its.kind, its.name): its for its in works(plan.study)}
         self._sized = frozenset(key for key, its in self._works.items() if its.is_sized)
-        self._built = [(row.kind, row.name) for row in plan.record.works if row.added_capacity]
+        self._built = {(row.kind, row.name): row.added_capacity for row in plan.record.works if row.added_capacity}
         self._has_deficits = any(planting.max_deficit for planting in plantings(plan.study))
         self._solved: dict[Ban, PlanRecord | None] = {}
 
@@ -86,7 +87,10 @@ class Alternatives:
             label = name if names.count(name) == 1 else f"{name} ({word})"
             exists = self._works[word, name].capacity
             key, label = ("not_enlarged", f"{label} not enlarged") if exists else ("without", f"Without {label}")
-            rows.append(self._option(key, label, Ban(frozenset([(word, name)]))))
+            row = self._option(key, label, Ban(frozenset([(word, name)])))
+            if row.loss is not None and not row.misses:
+                row.marginal = row.loss < MARGINAL * self._yearly_cost(self._works[word, name], self._built[word, name])
+            rows.append(row)
         if deficits:
             rows.append(self._option("without_deficits", "Without deficit irrigation", Ban(deficits=True)))
         return rows
@@ -105,6 +109,10 @@ class Alternatives:
         if exists and row.added_capacity and (as_it_is := self._best(Ban(only))) and not misses(as_it_is):
             worth.worth_of_enlarging = difference(plan.objective, as_it_is.objective)
         return worth
+
+    def _yearly_cost(self, its: Works, added: float) -> float:
+        charge = self._study.finance.yearly_charge if self._study.finance else 0.0
+        return (its.capacity_cost or 0.0) * added + charge * ((its.build_cost or 0.0) * added + (its.fixed_cost or 0.0))
 
     def _of_kind(self, kind: type[Works]) -> frozenset[Key]:
         """A reservoir off the river is of no use without the canals that fill and empty it, so they go with it."""

@@ -9,7 +9,8 @@ from doab.analysis.design import read_design
 from doab.analysis.evaluate import evaluate_design, misses
 from doab.analysis.foresight import NoForesightError, incomes_with_foresight, most_years
 from doab.analysis.proof import Proof, for_each_step, own_plan
-from doab.analysis.records import Alternative, AssessmentRecord, difference, heading, in_brief
+from doab.analysis.records.analysis import heading
+from doab.analysis.records.assessment import Alternative, AssessmentRecord, difference, in_brief
 from doab.errors import InfeasibleError, LimitError, UnboundedError
 from doab.model.basin import Basin, Years
 from doab.model.conditions import kinds_of_year

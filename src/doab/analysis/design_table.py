@@ -191,7 +191,10 @@ class _Reading:
         word, sizes = getattr(record, kind.kind) or record.name, {record.capacity, record.storage} - {None}
         if record.storage is not None and kind is not Reservoir:
             return [Fault(row.place_of("storage"), f"A {kind.kind} has no storage.", "Give its capacity.")]
-        if word is None or not sizes:
+        if word is None:
+            remedy = f"Name it in one of the columns {listed(its.kind for its in WORKS)}."
+            return [Fault(row.place, "The row has a capacity, but does not say of what.", remedy)]
+        if not sizes:
             return [Fault(row.place, "The row sets nothing.", f"Give a {kind.kind} and its capacity, which may be 0.")]
         if len(sizes) > 1 or record.area is not None:
             return [Fault(row.place, "The row sets two things.", "Give each district and works a row, with one size.")]

@@ -13,7 +13,7 @@ from functools import partial
 
 from doab.analysis.design import FixedDesign
 from doab.analysis.evaluate import evaluate_design, misses
-from doab.analysis.records import difference
+from doab.analysis.records.assessment import difference
 from doab.errors import LimitError
 from doab.plan.records.plan import PlanRecord
 from doab.plan.solve import OPTIMAL_GAP, Effort, Solution, solve_study

@@ -12,7 +12,8 @@ from doab.analysis.design import FixedDesign, read_design
 from doab.analysis.evaluate import evaluate_design, misses
 from doab.analysis.many import solo, solve_many
 from doab.analysis.proof import Proof, for_each_step, unproven
-from doab.analysis.records import FACTOR, Point, SweepRecord, Swept, heading
+from doab.analysis.records.analysis import heading
+from doab.analysis.records.sweep import FACTOR, Point, SweepRecord, Swept
 from doab.errors import DoabError, InfeasibleError, InputError, LimitError, UnboundedError, input_error
 from doab.plan.records.fields import declared, tidy
 from doab.plan.records.tables import USER_ROWS, WORKS_ROWS

@@ -12,7 +12,8 @@ from doab.analysis.design import read_design
 from doab.analysis.evaluate import evaluate_design
 from doab.analysis.many import solo, solve_many
 from doab.analysis.proof import Proof, own_plan
-from doab.analysis.records import Fold, Incomes, Interval, Intervals, Reliability, ValidationRecord, heading
+from doab.analysis.records.analysis import heading
+from doab.analysis.records.validation import Fold, Incomes, Interval, Intervals, Reliability, ValidationRecord
 from doab.arrays import Indices
 from doab.errors import Fault, InfeasibleError, InputError, LimitError, UnboundedError
 from doab.plan.records.fields import Unit, tidy

@@ -7,7 +7,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from doab.analysis.records import AssessmentRecord, SweepRecord, ValidationRecord
+from doab.analysis.records.assessment import AssessmentRecord
+from doab.analysis.records.sweep import SweepRecord
+from doab.analysis.records.validation import ValidationRecord
 from doab.api.frames import frame_of
 from doab.api.writing import Writing
 from doab.files import StrPath, new_files

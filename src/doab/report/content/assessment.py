@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from doab.analysis.records import Alternative, AssessmentRecord, Compared, Worth
+from doab.analysis.records.assessment import Alternative, AssessmentRecord, Compared, Worth
 from doab.plan.records.fields import Unit, as_plain, declared
 from doab.plan.records.tables import WORKS_ROWS
 from doab.report.content.assessment_alternatives import (

@@ -3,7 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from doab.analysis.records import AssessmentRecord, Option
+from doab.analysis.choices import MARGINAL
+from doab.analysis.records.assessment import AssessmentRecord, Option
 from doab.plan.records.fields import Unit, as_plain
 from doab.plan.records.tables import WORKS_ROWS
 from doab.plan.solve import OPTIMAL_GAP
@@ -15,32 +16,27 @@ from doab.report.content.sheet import Column, Sheet, columns_of
 _LEFT_OUT = ("without", "not_enlarged", "without_deficits")
 _ALONE = ("deficits", *(kind.table for kind in WORKS_ROWS))
 _GROUPS = {"With less to choose from": SKY, "The plan": BLUE, "The plan less one choice": ORANGE}
-_MARGINAL = 0.01
-"""A choice that adds less than this share of the plan's gain over building nothing is called marginal."""
 
 
 def alternatives_lead(record: AssessmentRecord) -> list[str]:
     units, rows = record.units, [row for row in record.alternatives if row.loss is not None]
-    lead, gain = [], 0.0
+    lead = []
     for row in rows:
         if row.kind == "nothing":
-            gain = row.loss or 0.0
             income = money(row.expected_income or 0.0, units)
             missed = ", with a demand or a target missed" if row.misses else ""
             lead.append(f"With nothing new built, the income would be {income}{missed}.")
-            if gain < 0 and not row.misses and record.status == "optimal":
+            if (row.loss or 0.0) < 0 and not row.misses and record.status == "optimal":
                 lead.append("That is more than the plan's, as a min_area makes the plan equip land that does not pay.")
     alone = [row for row in rows if row.kind in _ALONE and not row.misses]
     if len(alone) > 1:
         best = min(alone, key=lambda row: row.loss or 0.0)
         behind = f"{money(best.loss, units)} a year less than" if best.loss and best.loss > 0 else "as much as"
         lead.append(f"The best single measure is {best.alternative.lower()}, which earns {behind} the plan.")
-    left_out = [row for row in rows if row.kind in _LEFT_OUT and not row.misses]
-    if close := [row for row in left_out if (row.loss or 0.0) < _MARGINAL * gain]:
-        names = joined([f'"{row.alternative}"' for row in close])
+    if close := [f'"{row.alternative}"' for row in rows if row.marginal]:
         lead.append(
-            f"Some choices are marginal: {names} {'keeps' if len(close) == 1 else 'each keep'} over "
-            f"{percent(1 - _MARGINAL, 0)} of the plan's gain."
+            f"Some choices are marginal: {joined(close)} would be as good as the plan if what "
+            f"{'it leaves' if len(close) == 1 else 'each leaves'} out cost {percent(MARGINAL, 0)} more."
         )
     better = [
         f'"{row.alternative}"' for row in rows if (row.loss or 0.0) < 0 and row.kind != "nothing" and not row.misses

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from doab.analysis.records import FACTOR, Point, SweepRecord
+from doab.analysis.records.sweep import FACTOR, Point, SweepRecord
 from doab.plan.records.fields import as_plain
 from doab.report.content.chart import BLUE, INK, SKY, Chart, amount, category, chart, layer, tips
 from doab.report.content.decision import joined, money

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from doab.analysis.records import Fold, Interval, Reliability, ValidationRecord
+from doab.analysis.records.validation import Fold, Interval, Reliability, ValidationRecord
 from doab.plan.records.fields import Unit, as_plain, declared
 from doab.report.content.chart import (
     BLUE,

@@ -1,0 +1,29 @@
+"""What the record of every analysis has."""
+
+from typing import Any
+
+from doab.plan.records.fields import Labels, Outcome, Record, Unit, figure
+from doab.plan.records.plan import PLAN_FORMAT
+from doab.study.study import Study
+from doab.version import __version__
+
+
+class Analysis(Record, Outcome):
+    format: int = figure("The version of this layout.", default=PLAN_FORMAT)
+    version: str = figure("The version of Doab.", default=__version__)
+    kind: str = figure("`assessment`, `validation` or `sweep`.")
+    name: str | None = figure("The study's name.")
+    units: Labels = figure("The study's units.")
+    scenarios: int = figure("How many there are.")
+    risk_weight: float = figure("The weight of the bad years in the objective.", unit=Unit.SHARE)
+    status: str = figure(
+        "`optimal`; `feasible` if some plan meets the targets but is not proven best; or `limit` if time ran out."
+    )
+    gap: float | None = figure("The widest proven gap among its plans.", unit=Unit.SHARE)
+    warnings: list[str] = figure("Those of the study and of the analysis.")
+
+
+def heading(study: Study, kind: str) -> dict[str, Any]:
+    """What every analysis takes from its study."""
+    units, weight = Labels(**study.units.model_dump()), study.risk.weight
+    return {"kind": kind, "name": study.name, "units": units, "scenarios": len(study.flows), "risk_weight": weight}
