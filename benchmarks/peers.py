@@ -11,6 +11,7 @@ from pathlib import Path
 
 import highspy
 import numpy as np
+import real_basins
 import studies
 
 from doab.model.failures import covered_areas, with_failures
@@ -41,7 +42,8 @@ def _race(likelier, *specification):
 
     The `likelier` algorithm runs first, and each other is stopped once it has taken as long as the best.
     """
-    basin = basin_of(studies.study(*specification))
+    is_real = (real_basins.BASINS / specification[0]).is_dir()
+    basin = basin_of((real_basins if is_real else studies).study(*specification))
     whole, best = whole_of(basin, merge=False), (np.inf, None, None)
     algorithms = ["simplex", "ipx", *["hipo"] * (Path(sys.prefix) / "hipo").is_dir()]
     for algorithm in sorted(algorithms, key=lambda name: name != likelier):

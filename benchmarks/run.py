@@ -1,6 +1,6 @@
 """Print the tables of docs/performance.md: python benchmarks/run.py [PART ...]
 
-The parts are speed, scale, peers, targets, cluster and command. Run it on a machine that is otherwise idle.
+The parts are speed, real, scale, peers, targets, cluster and command. Run it on a machine that is otherwise idle.
 """
 
 import os
@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import peers
+import real_basins
 import studies
 
 import doab
@@ -88,6 +89,35 @@ def speed():
     )
 
 
+def real():
+    if not real_basins.BASINS.is_dir():
+        print("\nThe Colorado records are not here, so the real basins are skipped.")
+        return
+
+    def row(label, name, variant=None):
+        study = real_basins.study(name, variant)
+        taken, plan = timed(lambda: doab.solve(study), 5)
+        assert plan.status == "optimal"
+        script = f"import doab, real_basins; doab.solve(real_basins.study({name!r}, {variant!r}))"
+        cells = [label, f"{len(study.flows):,}", seconds(taken), f"{measured('-c', script)[1]:,.0f} MiB"]
+        if variant:
+            return *cells, "", ""
+        baseline, optimum, algorithm = peers.whole_lp("simplex", name)
+        agree(optimum, plan.objective)
+        return *cells, f"{seconds(baseline)} ({algorithm})", f"{baseline / taken:.1f}×"
+
+    cases = [
+        ("the whole Colorado", "whole-colorado"),
+        ("with five reservoirs that carry over", "whole-colorado-storage"),
+        ("on synthetic years", "whole-colorado", "synthetic"),
+        ("with other conditions each year", "whole-colorado", "conditions"),
+        ("with 203 districts", "whole-colorado", "districts"),
+    ]
+    table(
+        ["study", "years", "Doab", "peak memory", "HiGHS on the whole LP", "faster by"], (row(*case) for case in cases)
+    )
+
+
 def scale():
     def row(label, *specification):
         study, taken, _ = solved(*specification)
@@ -118,11 +148,16 @@ def as_command(parts):
             frame.to_csv(Path(folder) / f"{name}.csv", index=False)
             lines += [f'{name} = "{name}.csv"'] * (name != "flows")
         (Path(folder) / "study.toml").write_text("\n".join(lines))
-        # The peak is read by a small parent, since a child starts with the peak of whatever forked it.
-        parent = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)"
-        parent += "; print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-        words = [sys.executable, "-c", parent, sys.executable, "-m", "doab", "solve", folder]
-        taken, done = timed(lambda: subprocess.run(words, check=True, capture_output=True), 1)
+        return measured("-m", "doab", "solve", folder)
+
+
+def measured(*arguments):
+    """The time and peak memory of Python with these arguments."""
+    # The peak is read by a small parent, since a child starts with the peak of whatever forked it.
+    parent = "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)"
+    parent += "; print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    words = [sys.executable, "-c", parent, sys.executable, *arguments]
+    taken, done = timed(lambda: subprocess.run(words, check=True, capture_output=True, cwd=Path(__file__).parent), 1)
     return taken, int(done.stdout) / (2**20 if sys.platform == "darwin" else 2**10)
 
 
@@ -198,6 +233,7 @@ def command():
 
 PARTS = {
     "speed": speed,
+    "real": real,
     "scale": scale,
     "peers": against_mpi_sppy,
     "targets": targets,
