@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import doab
 from doab.solving.yearly import linear, sparse
+from doab.study.checks import limits
 
 SEEDS = st.integers(0, 10**6)
 METHOD = st.sampled_from(["direct", "decompose"])
@@ -183,3 +184,10 @@ def test_basins_solved_independently(case, method):
             assert agrees(plan[key], wanted, 1e-7)
         for row in wanted if isinstance(wanted, list) else ():
             assert any(all(agrees(found[name], its, 1e-5) for name, its in row.items()) for found in plan[key]), row
+
+
+def test_a_basin_too_large_to_hold_is_refused(monkeypatch):
+    monkeypatch.setattr(linear, "_MOST_CELLS", -1)
+    monkeypatch.setattr(limits, "YEAR_VALUES", 5)
+    with pytest.raises(doab.InputError, match="the limit is 5"):
+        doab.solve(doab.build(**one_river(towns=[town(5)])))

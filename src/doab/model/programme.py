@@ -91,3 +91,11 @@ class Programme:
         """The entries of the `tableau`."""
         count = len(self.rows)
         return Terms.join(self.rows.terms, self.objective.below(count), self.priced.below(count + 1))
+
+
+def year_size(basin: Basin) -> tuple[int, int]:
+    """About how many rows and operations a year has, without building them."""
+    periods, withheld = len(basin.periods), int(np.count_nonzero(basin.crops.water[basin.crops.with_deficit]))
+    rows = (len(basin.rivers.names) + len(np.unique(basin.routes.to_user))) * periods
+    by_period = len(basin.routes) + len(basin.towns.names) + len(basin.reservoirs.names)
+    return rows + withheld, len(basin.crops.names) + withheld + by_period * periods

@@ -4,17 +4,21 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from doab.arrays import Floats
+from doab.errors import InputError
 from doab.model.basin import Basin
+from doab.model.programme import year_size
 from doab.solving.clock import Clock
 from doab.solving.decomposition.decompose import decompose
 from doab.solving.decomposition.settle import settle
-from doab.solving.decomposition.shard import needs_risk_row
+from doab.solving.decomposition.shard import needs_risk_row, yearly_solver_name
 from doab.solving.direct import direct
 from doab.solving.exchange import Point, Policy
 from doab.solving.machines.workers import Shards, Workers
 from doab.solving.optimum import Optimum
 from doab.solving.storage import settle_storage
 from doab.solving.tidy import tidied
+from doab.solving.yearly.linear import suits_pool
+from doab.study.checks import limits
 
 Method = Literal["auto", "direct", "decompose"]
 _GRACE = 0.25
@@ -33,6 +37,10 @@ class Solved:
 
 def optimise(basin: Basin, method: Method, workers: Workers, clock: Clock, start: Floats | None = None) -> Solved:
     """The optimum under the mean demands and any promises. Raises UnmetError."""
+    if yearly_solver_name(basin) == "HiGHS" and not suits_pool(basin):
+        size = len(basin.years) * sum(year_size(basin))
+        if faults := list(limits.size_faults("study", "rows and operations in all years", size, limits.YEAR_VALUES)):
+            raise InputError(faults)
     used = quicker_method(basin) if method == "auto" else method
     shards = workers.spread(basin)
     optimum = direct(basin, clock) if used == "direct" else decompose(shards, clock, start)

@@ -5,7 +5,7 @@ import numpy as np
 from doab.arrays import Floats, Indices
 from doab.model.basin import Basin
 from doab.model.operations import Operations
-from doab.model.programme import Programme
+from doab.model.programme import Programme, year_size
 from doab.solving.exchange import Point, tie_tolerance
 from doab.solving.highs import SMALL, Solver
 from doab.solving.yearly.bases import Bases, Vertex
@@ -19,15 +19,8 @@ _MOST_CELLS = 30_000
 
 
 def suits_pool(basin: Basin) -> bool:
-    """Judged from about how many rows and operations a year has."""
-    periods, withheld = len(basin.periods), np.count_nonzero(basin.crops.water[basin.crops.with_deficit])
-    rows = (len(basin.rivers.names) + len(np.unique(basin.routes.to_user))) * periods + withheld
-    operations = (
-        len(basin.crops.names)
-        + withheld
-        + (len(basin.routes) + len(basin.towns.names) + len(basin.reservoirs.names)) * periods
-    )
-    return bool(rows * operations <= _MOST_CELLS and rows * operations * len(basin.kinds) <= 30 * _MOST_CELLS)
+    rows, operations = year_size(basin)
+    return rows * operations <= _MOST_CELLS and rows * operations * len(basin.kinds) <= 30 * _MOST_CELLS
 
 
 class YearlyLP:

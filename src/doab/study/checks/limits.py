@@ -29,8 +29,8 @@ FLOW_VALUES = 200_000_000
 """Scenarios × rivers × periods."""
 CONDITION_VALUES = 20_000_000
 """Scenarios that have conditions × crops in districts."""
-YEAR_CELLS = 300_000_000
-"""The columns of one year's programme × (its rows × kinds of year + the size of the design)."""
+YEAR_VALUES = 100_000_000
+"""Years × the rows and operations of each, in a basin so large that every year keeps a solution of its own."""
 WHOLE_COEFFICIENTS = 100_000_000
 """Of the whole linear programme, for the direct method and for the export."""
 

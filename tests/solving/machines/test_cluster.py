@@ -33,6 +33,14 @@ def test_the_plan_is_that_of_a_local_run(client, name):
     assert figures(doab.solve(study, scheduler=client)) == same(figures(doab.solve(study)))
 
 
+def test_storage_carried_over_with_a_fixed_cost(client):
+    lake = {"name": "Lake", "river": "River", "capacity_cost": 1, "fixed_cost": 50, "max_capacity": 900}
+    parts = one_river([410, 50, 130, 370, 520, 90, 240, 300], reservoirs=[lake], finance={"rate": 0, "years": 1})
+    there, here = doab.solve(doab.build(**parts), scheduler=client), doab.solve(doab.build(**parts), "direct")
+    assert there.reservoirs.capacity[0] == pytest.approx(here.reservoirs.capacity[0])
+    assert there.objective == pytest.approx(here.objective)
+
+
 def test_a_shard_is_made_once_and_stays_on_its_worker(client):
     with distributed.get_task_stream(client) as stream:
         plan = doab.solve(doab.example("mountain-transfer"), scheduler=client.scheduler.address)
