@@ -1,5 +1,8 @@
 """Plan again with one size held, many times over: the whole programme, solved each time from where it last ended."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from doab.arrays import Flags, Floats
@@ -28,9 +31,9 @@ class Replanner:
     """It starts from a plan's `design`, and pays the same fixed costs, but for those of works that go unused."""
 
     def __init__(self, basin: Basin, design: Floats) -> None:
-        self._whole = whole_programme(Programme(basin))
+        self._whole = whole_programme(Programme(basin), _Columns)
         self._highs, self.layout = solver_of(self._whole), self._whole.programme.design
-        self.size = int(self._whole.matrix.nnz)
+        self.size = max(len(self._whole.matrix.data), 1)
         self.paid: Flags = design[self.layout.built] > 0.5
         # Bounds say what may be built, and a curve may go beyond the size that these rows were written for.
         rows = self._whole.design_rows[len(self._whole.design_rows) - len(self._whole.integers) :]
@@ -53,3 +56,15 @@ class Replanner:
         added = self._highs.values()[layout.addition] - layout.free
         unused = paid & (added <= NOTHING * layout.typical[layout.addition])
         return float(self._highs.objective / self._whole.weight + layout.fixed_cost @ unused)
+
+
+class _Columns:
+    """A matrix packed by columns, as HiGHS takes it. SciPy would take longer to import than a summary takes to make."""
+
+    def __init__(self, entries: Sequence[tuple[Any, Any, Any]], shape: tuple[int, int]) -> None:
+        spread = [np.broadcast_arrays(*entry) for entry in entries]
+        rows, columns, values = (np.concatenate([entry[part].ravel() for entry in spread]) for part in range(3))
+        places, where = np.unique(columns.astype(np.int64) * shape[0] + rows, return_inverse=True)
+        sums = np.bincount(where, values, len(places))
+        columns, self.indices = np.divmod(places[sums != 0], shape[0])
+        self.indptr, self.data = np.searchsorted(columns, np.arange(shape[1] + 1)), sums[sums != 0]

@@ -14,7 +14,7 @@ from doab.report.formats.csv_files import OPERATIONS, Columns, write_chunks
 if TYPE_CHECKING:
     import pandas as pd
 
-CSV_CELLS, WORKBOOK_CELLS = (5_000_000, 100_000_000), (100_000, 200_000)
+CSV_CELLS, WORKBOOK_CELLS = (5_000_000, 100_000_000), (100_000, 120_000)
 """The most operations for a CSV file and for the workbook: without the columns that follow the water, and in all."""
 _FOLLOWING = ("drawn.", "pumped.", "storage.", "inflow.", "outflow.")
 

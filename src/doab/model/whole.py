@@ -1,6 +1,6 @@
 """The whole linear programme: the year's block repeated for every scenario, with no loop over them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -82,7 +82,8 @@ def whole_size(programme: Programme) -> int:
     return block * len(programme.basin.years)
 
 
-def whole_programme(programme: Programme) -> Whole:
+def whole_programme(programme: Programme, pack: Callable[..., Any] | None = None) -> Whole:
+    """`pack` makes the matrix in place of `sparse_matrix`."""
     basin, design, variables, land = programme.basin, programme.design, programme.variables, programme.design_rows
     years, demands = basin.years, basin.mean_demands
     count, table = len(years), factor_table(basin.kinds)
@@ -110,7 +111,7 @@ def whole_programme(programme: Programme) -> Whole:
         (carry_rows, ends, -1.0),
         (demand_start + programme.production.rows, columns, weights * values),
     ]
-    matrix = sparse_matrix(entries, (demand_start + len(demands), width))
+    matrix = (pack or sparse_matrix)(entries, (demand_start + len(demands), width))
 
     limits = np.hstack([programme.limits(years.available), np.tile(granted.limit, (count, 1))])
     limit = np.concatenate([limits.ravel(), land.limit, np.zeros(starts.size)])

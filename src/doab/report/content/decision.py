@@ -20,7 +20,8 @@ def what_to_build(plan: PlanRecord) -> tuple[str, str]:
 
 
 def what_it_brings(plan: PlanRecord) -> list[str]:
-    return [text for say in (_income, _reliability, _towns, _targets) if (text := say(plan, plan.units))]
+    reliability = " ".join(filter(None, (say(plan, plan.units) for say in (_reliability, _towns, _targets))))
+    return [_income(plan, plan.units), *filter(None, [reliability])]
 
 
 def proof(plan: PlanRecord) -> str:

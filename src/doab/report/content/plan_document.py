@@ -14,14 +14,14 @@ from doab.report.content.water_sheets import in_season
 
 _GLANCE = 12
 """The rows that a terminal can show of a table that is not among the main ones."""
-FORESIGHT = "These figures assume foresight of each year's flows; the command doab simulate gives them without."
+FORESIGHT = "These figures assume foresight of the flows; doab simulate gives them without."
 
 
 def plan_document(plan: PlanRecord) -> Document:
     sheets = plan_sheets(plan)
     land, works = what_to_build(plan)
     lead = [f"{land} {why_unbuilt(plan)}".strip(), works, marginal_choices(plan), *what_it_brings(plan)]
-    lead += [why_years_fail(plan), how_reserves_fare(plan), FORESIGHT if len(plan.rivers[0].flow) > 1 else ""]
+    lead += [f"{why_years_fail(plan)} {how_reserves_fare(plan)}".strip(), FORESIGHT * (len(plan.rivers[0].flow) > 1)]
     causes = sheets["causes"].brief("kind", "name", "period", "mean_flow", "least_irrigated", "most_irrigated")
     brief = [
         sheets["districts"].brief("river", "min_area", "longest_failure_run"),

@@ -54,7 +54,7 @@ def plan_sections(plan: PlanRecord, charts: dict[str, list[Chart]]) -> list[Sect
         Section("Reliability", blocks=drawn("reliability") + tables("targets", "towns", "crops", "demands")),
         Section(
             "When it fails, and why",
-            [text for text in (why_years_fail(plan), how_reserves_fare(plan)) if text],
+            [f"{why_years_fail(plan)} {how_reserves_fare(plan)}".strip()],
             [*drawn("causes"), sheets["causes"].brief(*_KEYS, "mean_flow")],
             [sheets["limits"].brief(*_KEYS), sheets["reserves"].brief()],
         ),
