@@ -14,10 +14,14 @@ def fed_by_a_canal(**canal):
     return doab.build(**parts, finance={"rate": 0, "years": 1})
 
 
+@pytest.mark.parametrize("is_small", [True, False])
 @pytest.mark.parametrize(("cost", "is_marginal"), [(5.9, True), (5, False)])
-def test_a_marginal_choice_is_in_the_headline(cost, is_marginal):
+def test_a_marginal_choice_is_in_the_headline(cost, is_marginal, is_small, monkeypatch):
+    monkeypatch.setattr(replanning, "MOST_COEFFICIENTS", 10_000 * is_small)
     plan = doab.solve(fed_by_a_canal(build_cost=cost))
-    assert plan.choices[["yearly_cost", "gain"]].to_numpy()[0] == pytest.approx([100 * cost, 100 * (6 - cost)])
+    assert plan.choices[["yearly_cost", "gain"]].to_numpy()[0] == pytest.approx(
+        [100 * cost, 100 * (6 - cost)], rel=1e-4
+    )
     assert ("Building Canal is a marginal choice" in str(plan)) == is_marginal
 
 

@@ -1,20 +1,29 @@
 """How close each choice to build is: the plan beside the best plan without that one thing."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from doab.analysis.replanning import Replanner, small_enough
+from doab.analysis.replanning import Replanner, small_enough, within
+from doab.arrays import Floats
+from doab.model.basin import Basin
 from doab.model.design import NOTHING, Design
 from doab.plan.records.reasons import Choice
 from doab.plan.solve import Solution
+from doab.solving.clock import Clock
+from doab.solving.decomposition.decompose import decompose
+from doab.solving.machines.workers import Threads
+from doab.solving.optimum import UnmetError
 
 MARGINAL = 0.05
 """A choice is marginal if a cost overrun of this share would undo its gain."""
 MOST_CHOICES = 12
 _EFFORT = 1_000_000
 """Coefficients times solves, for trying works that the plan left out in the place of those that it built."""
+_SEARCHED_COEFFICIENTS, _SEARCHED_YEARS = 200_000, range(500, 2_001)
+"""With many years the decomposition is quicker, and a small sample would call a small choice marginal by chance."""
 
 
 class _Built(NamedTuple):
@@ -32,17 +41,17 @@ def choices_of(solution: Solution) -> list[Choice] | None:
     built = sorted(_built(solution), reverse=True)[:MOST_CHOICES]
     if not built:
         return []
-    basin = small_enough(replace(solution.summary.basin, kinds=solution.basin.kinds, years=solution.basin.years))
-    if basin is None:
+    basin = replace(solution.summary.basin, kinds=solution.basin.kinds, years=solution.basin.years)
+    if small_enough(basin) is basin:
+        best, *each = _replanned(basin, solution.policy.design, built)
+    elif not basin.carries_over and (sample := within(basin, _SEARCHED_COEFFICIENTS, _SEARCHED_YEARS)):
+        best, *each = map(_searched, [sample, *(_without(sample, its) for its in built)])
+    else:
         return None
-    replanner, money = Replanner(basin, solution.policy.design), basin.scales.money
-    if (best := replanner.best()) is None:
+    if best is None:
         return None
-    others = [None, *np.flatnonzero(~replanner.paid).tolist()[: _EFFORT // (replanner.size * len(built))]]
-    rows = []
-    for its in built:
-        found = [replanner.best(its.place, its.without, paying=other) for other in others]
-        without = max((value for value in found if value is not None), default=None)
+    rows, money = [], basin.scales.money
+    for its, without in zip(built, each, strict=True):
         gain = None if without is None else max(round(best - without, 10), 0.0)
         margin = None if gain is None else gain / its.yearly_cost
         row = Choice(
@@ -55,6 +64,32 @@ def choices_of(solution: Solution) -> list[Choice] | None:
         )
         rows.append(row)
     return rows
+
+
+def _replanned(basin: Basin, design: Floats, built: list[_Built]) -> Iterator[float | None]:
+    """The best objective, and then that without each."""
+    replanner = Replanner(basin, design)
+    yield replanner.best()
+    others = [None, *np.flatnonzero(~replanner.paid).tolist()[: _EFFORT // (replanner.size * len(built))]]
+    for its in built:
+        found = [replanner.best(its.place, its.without, paying=other) for other in others]
+        yield max((value for value in found if value is not None), default=None)
+
+
+def _without(basin: Basin, built: _Built) -> Basin:
+    districts, works = basin.districts, basin.works
+    if built.place < len(districts.names):
+        most = np.where(np.arange(len(districts.names)) == built.place, built.without, districts.max_area)
+        return replace(basin, districts=replace(districts, max_area=most))
+    most = np.where(np.arange(len(works.names)) == works.place(built.kind, built.name), 0.0, works.max_added)
+    return replace(basin, works=replace(works, max_added=most))
+
+
+def _searched(basin: Basin) -> float | None:
+    try:
+        return decompose(Threads(1).spread(basin), Clock(gap=1e-6)).value
+    except UnmetError:
+        return None
 
 
 def _built(solution: Solution) -> list[_Built]:

@@ -14,17 +14,22 @@ from doab.model.whole import whole_programme, whole_size
 from doab.solving.direct import solver_of
 from doab.solving.highs import Outcome
 
-MOST_COEFFICIENTS = 80_000
-"""One more solve of a programme of this size takes about a tenth of a second."""
+MOST_COEFFICIENTS, MOST_YEARS = 80_000, 200
+"""One more solve of a programme of this size takes about a tenth of a second. It grows as the square of the years."""
 _LEAST_SAMPLE = 60
 
 
 def small_enough(basin: Basin) -> Basin | None:
     """The basin, or a sample of its years. None if too few would be left, or if storage ties them together."""
-    most = MOST_COEFFICIENTS * len(basin.years) // whole_size(Programme(basin))
+    return within(basin, MOST_COEFFICIENTS, range(_LEAST_SAMPLE, MOST_YEARS + 1))
+
+
+def within(basin: Basin, coefficients: int, sample: range) -> Basin | None:
+    """The same for a whole programme of any size, and a sample of any of these sizes."""
+    most = min(coefficients * len(basin.years) // whole_size(Programme(basin)), sample[-1])
     if most >= len(basin.years):
         return basin
-    return sampled(basin, min(most, 500)) if most >= _LEAST_SAMPLE and not basin.carries_over else None
+    return sampled(basin, most) if most in sample and not basin.carries_over else None
 
 
 class Replanner:
