@@ -20,6 +20,7 @@ LAYERS = [
     "solving",
     "plan",
     "analysis",
+    "operating",
     "report",
     "examples",
     "api",

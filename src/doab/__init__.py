@@ -15,6 +15,8 @@ from doab.version import __version__ as __version__
 if TYPE_CHECKING:
     from doab.api.checking import Check, check
     from doab.api.flows import Synthesis, joint_table, synthesize
+    from doab.api.operating import advise, simulate
+    from doab.api.operation import Advice, Simulation
     from doab.api.plan import Plan, load_plan
     from doab.api.planning import assess, evaluate, export, solve, sweep, validate
     from doab.api.results import Assessment, Sweep, Validation
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from doab.study.study import Study
 
 __all__ = [
+    "Advice",
     "Assessment",
     "Check",
     "ClusterError",
@@ -31,12 +34,14 @@ __all__ = [
     "InputError",
     "LimitError",
     "Plan",
+    "Simulation",
     "SolverError",
     "Study",
     "Sweep",
     "Synthesis",
     "UnboundedError",
     "Validation",
+    "advise",
     "assess",
     "build",
     "check",
@@ -46,6 +51,7 @@ __all__ = [
     "joint_table",
     "load",
     "load_plan",
+    "simulate",
     "solve",
     "sweep",
     "synthesize",
@@ -56,6 +62,8 @@ __all__ = [
 _HOMES = {
     "api.checking": ("Check", "check"),
     "api.flows": ("Synthesis", "joint_table", "synthesize"),
+    "api.operating": ("advise", "simulate"),
+    "api.operation": ("Advice", "Simulation"),
     "api.plan": ("Plan", "load_plan"),
     "api.planning": ("assess", "evaluate", "export", "solve", "sweep", "validate"),
     "api.results": ("Assessment", "Sweep", "Validation"),

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from doab.cli import inputs, planning
+from doab.cli import inputs, operating, planning
 from doab.cli.console import complain
 from doab.errors import DoabError
 from doab.version import __version__
@@ -22,7 +22,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
 )
 for command in (
-    *(inputs.example, inputs.check, planning.solve, planning.evaluate, planning.assess, planning.validate),
+    *(inputs.example, inputs.check, planning.solve, planning.evaluate, operating.simulate, operating.advise),
+    *(planning.assess, planning.validate),
     *(planning.sweep, inputs.synthesize, inputs.joint, planning.report, planning.export, inputs.schema),
 ):
     app.command()(command)

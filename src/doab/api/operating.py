@@ -1,0 +1,77 @@
+"""The functions that run a design without foresight."""
+
+from collections.abc import Mapping
+from numbers import Integral
+from typing import Any
+
+from doab.analysis.design import FixedDesign, read_design
+from doab.api.operation import Advice, Simulation
+from doab.api.plan import Plan
+from doab.api.planning import Watcher, _effort
+from doab.errors import input_error
+from doab.operating.advise import advise_on
+from doab.operating.present import Told
+from doab.operating.simulate import simulate_study, whole_design
+from doab.reading.later_flows import on_other_flows, read_so_far
+from doab.study.study import Study, origin_of
+
+Amounts = Mapping[str, float | str]
+
+
+def simulate(
+    study: Study,
+    design: Any = None,
+    *,
+    flows: Any = None,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: Any = None,
+    progress: Watcher | None = None,
+) -> Simulation:
+    """Run a design as an operator must, knowing only the flows so far.
+
+    `design` is as for `evaluate`; by default it is the one that `solve` gives. With `flows`, the rule is learned
+    from the study's flows and run on these: a file, a data frame, or the same study on other flows. `seed` picks
+    the sample of a record of more than 128 years. The other arguments are those of `solve`.
+    """
+    with _effort(study, "auto", None, workers, scheduler, progress) as effort:
+        given = None if design is None else _design(design, study)
+        other = flows if flows is None or isinstance(flows, Study) else on_other_flows(study, flows)
+        record, run = simulate_study(study, given, other, _seed(seed), effort)
+    return Simulation(record, run, [*origin_of(study).files, *(given.files if given else ())])
+
+
+def advise(
+    study: Study,
+    design: Any,
+    so_far: Any,
+    *,
+    storage: Amounts | None = None,
+    opening: Amounts | None = None,
+    standing: Amounts | None = None,
+    used: Amounts | None = None,
+    seed: int = 0,
+) -> Advice:
+    """What the rule of `simulate` does in the latest period of this year's flows `so_far`.
+
+    `so_far` is a file or a data frame, or a dict of one file for each river. `storage` has each reservoir's as that
+    period starts. The earlier periods are taken to have been run by the rule, but for what else is given: the
+    `opening` storage of the year, the irrigated area `standing` of each "District.crop", and what is `used` of each
+    yearly limit. An amount is a number in the study's units, or a text with its own unit.
+    """
+    with _effort(study, "auto", None, None, None, None) as effort:
+        given, flows = _design(design, study), read_so_far(study, so_far)
+        told = Told(*({} if its is None else its for its in (storage, opening, standing, used)))
+        record = advise_on(study, whole_design(study, given, effort), flows, told, _seed(seed))
+    record.warnings += given.warnings
+    return Advice(record, study, [*given.files, *flows.files])
+
+
+def _design(design: Any, study: Study) -> FixedDesign:
+    return read_design(design.to_dict() if isinstance(design, Plan) else design, study)
+
+
+def _seed(seed: int) -> int:
+    if not isinstance(seed, Integral) or seed < 0:
+        raise input_error("seed", f"{seed} is not a seed.", "Give a whole number, 0 or more.")
+    return int(seed)

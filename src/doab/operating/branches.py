@@ -1,0 +1,68 @@
+"""A tree of what may follow, from the errors that a forecast made in other years.
+
+Each other year shows one way in which the forecast can be out, and when that becomes plain. Years stay in one branch
+for as long as their news is alike, so a plan for a branch cannot know how it ends. A branch has its years' mean flows.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from doab.arrays import Floats, Indices
+
+_HASTE = 0.7
+"""The number of branches is the most allowed, times the share of all news that has come, to this power."""
+
+
+class Branches(NamedTuple):
+    """`node[future, step]` is as in `Futures`. `share[future, year]` is each year's part in a future.
+
+    `error[future, river, period]` is to be added to the logarithms of the forecast.
+    """
+
+    node: Indices
+    probability: Floats
+    share: Floats
+    error: Floats
+
+
+def branches_after(hindsight: Floats, seen: int, periods: Indices, most: int) -> Branches:
+    """At most so many futures, once `seen` periods are known. `hindsight` is the forecast's."""
+    error, count = hindsight[-1] - hindsight[seen], hindsight.shape[1]
+    all_news, ahead = (error[:, :, periods] ** 2).sum(), np.flatnonzero(periods >= seen)
+    node, groups = np.zeros((count, len(periods) + 1), dtype=np.intp), [np.arange(count)]
+    for step in ahead:
+        news = (hindsight[periods[step] + 1] - hindsight[seen])[:, :, periods]
+        come = min((news**2).sum() / all_news, 1.0) if all_news else 0.0
+        groups = _split(groups, news[:, :, step:].reshape(count, -1), max(round(most * come**_HASTE), 2))
+        for number, years in enumerate(groups):
+            node[years, step:] = number
+    first = [years[0] for years in groups]
+    mean_error = np.zeros((len(groups), *error.shape[1:]))
+    for step in ahead:
+        ratios = np.exp(error[:, :, periods[step]])
+        mean_error[:, :, periods[step]] = np.log(_shares(node[first, step], node[:, step]) @ ratios)
+    probability = np.array([len(years) / count for years in groups])
+    return Branches(node[first], probability, _shares(node[first, -1], node[:, -1]), mean_error)
+
+
+def _split(groups: list[Indices], news: Floats, wanted: int) -> list[Indices]:
+    """Until there are enough, halve the group whose `news[year]` differs most, across its greatest spread."""
+
+    def centred(years: Indices) -> Floats:
+        return np.asarray(news[years] - news[years].mean(axis=0))
+
+    groups, spreads = list(groups), [(centred(years) ** 2).sum() for years in groups]
+    while len(groups) < wanted and max(spreads) > 1e-12:
+        widest = int(np.argmax(spreads))
+        years = groups[widest]
+        side = np.linalg.svd(centred(years), full_matrices=False)[0][:, 0] < 0
+        groups[widest : widest + 1] = halves = [years[side], years[~side]]
+        spreads[widest : widest + 1] = [(centred(half) ** 2).sum() for half in halves]
+    return groups
+
+
+def _shares(of_future: Indices, of_year: Indices) -> Floats:
+    """[future, year]: equal parts for the years at the same node."""
+    same = of_future[:, None] == of_year
+    return np.asarray(same / same.sum(axis=1, keepdims=True))

@@ -1,0 +1,169 @@
+"""The records of a simulation and of advice."""
+
+from doab.plan.records.fields import Labels, Outcome, Record, Unit, figure
+from doab.plan.records.plan import Income, PlanRecord, Risk
+from doab.plan.records.tables import CropRow
+
+
+class OperatedCrop(CropRow):
+    """A crop as the operator runs it. It is full if all is planted, carried to harvest and given its whole norm."""
+
+    mean_planted_share: float | None = figure("The mean share planted for irrigation.", "Mean planted", Unit.SHARE)
+    mean_lost_share: float | None = figure("The mean share planted and then given up.", "Mean given up", Unit.SHARE)
+    foresight_reliability: float | None = figure("Its reliability with foresight.", "With foresight", Unit.SHARE)
+
+
+class OperatedIncome(Income):
+    """The parts that add up to the operator's expected income. Costs are negative."""
+
+    land_given_up: float = figure(
+        "What land that was planted and then given up cost above rain-fed land. Its water is in `water`.",
+        "Land planted, then given up",
+        Unit.INCOME,
+        default=0.0,
+    )
+
+
+class PlantingRow(Record):
+    """What was planted in the years of one class. Years are classed by what was known at planting."""
+
+    district: str = figure("As in the study.", "District")
+    crop: str = figure("As in the study.", "Crop")
+    period: str = figure("The crop's first period with water.", "Planted in")
+    river: str | None = figure("Whose flow is meant: the district's river, or null for the whole basin.", "River")
+    least_flow: float = figure("The least natural flow of the year so far, in the class.", "Flow from", Unit.VOLUME)
+    most_flow: float = figure("The greatest.", "Flow to", Unit.VOLUME)
+    least_storage: float | None = figure(
+        "The least in all reservoirs as the period starts.", "Storage from", Unit.VOLUME
+    )
+    most_storage: float | None = figure("The greatest.", "Storage to", Unit.VOLUME)
+    probability: float = figure("The class's share of all years.", "Share of years", Unit.SHARE)
+    planted: float = figure("The mean area planted.", "Plant", Unit.AREA)
+    harvested: float = figure("The mean area carried to harvest.", "Harvested", Unit.AREA)
+
+
+class Plantings(Record):
+    """The same year by year, for a chart."""
+
+    district: str = figure("As in the study.")
+    crop: str = figure("As in the study.")
+    period: str = figure("The crop's first period with water.")
+    river: str | None = figure("Whose flow is meant.")
+    scenario: list[str] = figure("The years shown.")
+    flow: list[float] = figure("The flow so far.", unit=Unit.VOLUME)
+    storage: list[float] | None = figure("The storage.", unit=Unit.VOLUME)
+    planted: list[float] = figure("The area planted.", unit=Unit.AREA)
+
+
+class GuideRow(Record):
+    """A point of a reservoir's guide curves: the storage that the operator holds at a period's end."""
+
+    reservoir: str = figure("As in the study.", "Reservoir")
+    period: str = figure("As in the study.", "End of")
+    low: float = figure("It holds less in one year in ten.", "Lower curve", Unit.VOLUME)
+    middle: float = figure("The median.", "Usual", Unit.VOLUME)
+    high: float = figure("It holds more in one year in ten.", "Upper curve", Unit.VOLUME)
+    foresight_middle: float = figure("The median with foresight.", "Usual, with foresight", Unit.VOLUME)
+
+
+class SimulationRecord(PlanRecord):
+    """What `simulate` gives. It has a plan's tables, for the operation that was found, with no marginal values."""
+
+    status: str = figure("That of the solve with foresight.", "Status")
+    method: str = figure("`exact` for a tree of scenarios, `learned` for a record, or `foreseen`.", "Method")
+    yearly_solver: str = figure("None.", written="never", default="")
+    rounds: int = figure("None.", written="never", default=0)
+    bound: float | None = figure("None.", written="never", default=None)
+    gap: float | None = figure("None.", written="never", default=None)
+    cost_of_targets: float | None = figure("None.", written="never", default=None)
+    income: OperatedIncome = figure("What it is made of.")
+    crops: list[OperatedCrop] = figure("A row for each in each district.")  # type: ignore[assignment]
+    foresight_income: float = figure("That of the same design with foresight.", "With foresight", Unit.INCOME)
+    share_kept: float | None = figure("The one over the other. Null unless that is above 0.", "Share kept", Unit.SHARE)
+    foresight_risk: Risk = figure("How the income with foresight varies.")
+    folds: int | None = figure("The runs of years that each had a rule of their own. Null if one rule ran all.")
+    seed: int = figure("The seed.")
+    planting: list[PlantingRow] = figure("A row for each crop and class of year.")
+    guide_curves: list[GuideRow] = figure("A row for each reservoir and period.")
+    plantings: list[Plantings] = figure("For the charts.", written="never")
+    foresight: PlanRecord = figure("The same design with foresight.", written="never")
+
+
+class CropAdvice(Record):
+    """What to do with one crop."""
+
+    district: str = figure("As in the study.", "District")
+    crop: str = figure("As in the study.", "Crop")
+    action: str = figure("`wait`, `plant`, `irrigate`, `give up`, `rain-fed`, `stand` or `harvested`.", "Now")
+    period: str = figure("Its first period with water.", "Planted in")
+    area: float = figure("The design's area.", "Area", Unit.AREA)
+    planted: float = figure(
+        "The area planted for irrigation; or, before that, the area expected.", "Planted", Unit.AREA
+    )
+    irrigated: float | None = figure("The area that stands after this period's decisions.", "Standing", Unit.AREA)
+    given_up: float = figure("The area to give up in this period.", "Give up", Unit.AREA)
+    deficit: float | None = figure("The share of this period's norm to withhold.", "Withhold", Unit.SHARE)
+    water: float = figure("What to deliver to the district for it in this period.", "Water", Unit.VOLUME)
+    chance_of_harvest: float | None = figure(
+        "The chance that all that stands, or will be planted, is carried to harvest.", "Chance of harvest", Unit.SHARE
+    )
+    expected_harvest: float = figure("The mean area carried to harvest.", "Expected to harvest", Unit.AREA)
+
+
+class UserAdvice(Record):
+    """What a district or a town gets in this period."""
+
+    name: str = figure("As in the study.", "User")
+    delivered: float = figure("In all.", "Deliver", Unit.VOLUME)
+    drawn: float = figure("The part that it draws from its own river.", "Draw", Unit.VOLUME)
+    shortage: float | None = figure("What a town goes without.", "Shortage", Unit.VOLUME)
+
+
+class RouteAdvice(Record):
+    """What a canal sends, or a well pumps, in this period."""
+
+    name: str = figure("As in the study.", "Name")
+    volume: float = figure("Over the period.", "Volume", Unit.VOLUME)
+    flow: float = figure("The same as a steady flow.", "Flow", Unit.FLOW)
+    volume_back: float | None = figure("The other way. Null unless it is two-way.", "Sent back", Unit.VOLUME)
+
+
+class ReservoirAdvice(Record):
+    """What to do with one reservoir in this period."""
+
+    name: str = figure("As in the study.", "Reservoir")
+    start: float = figure("Its storage as the period starts.", "At the start", Unit.VOLUME)
+    release: float = figure("What to let out of store, beyond passing on what comes in.", "Release", Unit.VOLUME)
+    taken_in: float = figure("What to take into store.", "Take in", Unit.VOLUME)
+    storage: float = figure("Its storage at the period's end.", "At the end", Unit.VOLUME)
+
+
+class FlowSoFar(Record):
+    """How one river's year compares with the study's."""
+
+    name: str = figure("As in the study.", "River")
+    flow: float = figure("Its natural flow so far.", "Flow so far", Unit.VOLUME)
+    share_of_mean: float | None = figure("That over its mean in the same periods.", "Of the mean", Unit.SHARE)
+    drier: float = figure("The share of the study's years that had less.", "Years drier", Unit.SHARE)
+
+
+class AdviceRecord(Record, Outcome):
+    """What `advise` gives."""
+
+    format: int = figure("The version of this layout.", default=1)
+    name: str | None = figure("The study's name.")
+    status: str = figure("Always `optimal`.", default="optimal")
+    method: str = figure("`exact` or `learned`, as for a simulation.")
+    units: Labels = figure("The study's units.")
+    warnings: list[str] = figure("Those of the study, the design and the flows so far.")
+    year: str = figure("The year of the flows so far.")
+    period: str = figure("The latest period, which the advice is for.")
+    scenarios: int = figure("The study's years or scenarios.")
+    futures: int = figure("How many ways the rest of the year was taken to go.")
+    rivers: list[FlowSoFar] = figure("A row for each.")
+    crops: list[CropAdvice] = figure("A row for each that the design grows.")
+    districts: list[UserAdvice] = figure("A row for each.")
+    towns: list[UserAdvice] = figure("A row for each.")
+    canals: list[RouteAdvice] = figure("A row for each.")
+    wells: list[RouteAdvice] = figure("A row for each.")
+    reservoirs: list[ReservoirAdvice] = figure("A row for each.")
