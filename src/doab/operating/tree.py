@@ -98,6 +98,8 @@ class Tree:
     def always_start_here(self) -> None:
         """Start every later solve from this one's basis, so that none depends on which came before it."""
         self._start = self._solver.basis()
+        # Devex pricing: the default's exact weights take longer to set up than the few pivots that are left.
+        self._solver.set(simplex_dual_edge_weight_strategy=1)
 
     def slopes(self) -> Floats:
         """The expected gain from one more unit of each column that was already decided, through the rows."""

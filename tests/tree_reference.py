@@ -1,0 +1,106 @@
+"""The operator's optimum over a table of probabilities, written out again with no code of Doab's.
+
+Each scenario has all its own variables, and those that cannot yet be told apart are set equal. A crop's land is
+split into parcels by the last period in which each is watered.
+"""
+
+from collections import defaultdict
+
+import numpy as np
+import reference
+from basins import whole_basin
+from reference import Programme, chances_of, factor, grown, times
+
+
+def branching_basin(seed):
+    """A random whole basin on a table whose scenarios share their early flows."""
+    parts, random = whole_basin(seed, years=6, carry_over=False), np.random.default_rng([seed, 3])
+    periods = list(dict.fromkeys(row["period"] for row in parts["flows"]))
+    chances, rivers = random.dirichlet(np.full(6, 3.0)), [river["name"] for river in parts["rivers"]]
+    for place, row in enumerate(parts["flows"]):
+        year, period = divmod(place, len(periods))
+        row["scenario"], row["probability"] = reference.scenario_of(row), chances[year]
+        row.pop("year", None)
+        like = year - year % [3, 2 - year // 3, 1][period]
+        row |= {name: parts["flows"][like * len(periods) + period][name] for name in rivers}
+    for row in parts["conditions"]:
+        row["scenario"] = str(row["scenario"])
+    return parts | {"demands": [row for row in parts["demands"] if row["rule"] == "yearly"]}
+
+
+def optimum(parts, plan):
+    """The best objective of the design in `plan`, a plan as plain data."""
+    model, crops, chances = Programme(), grown(parts), chances_of(parts)
+    fixed = reference._design(model, parts)
+    sizes = {("S", row["name"]): row["area"] for row in plan["districts"]}
+    sizes |= {("A", row["district"], row["crop"]): row["area"] for row in plan["crops"]}
+    for table in ("canals", "wells", "reservoirs"):
+        sizes |= {("K", table, index): row["added_capacity"] or 0 for index, row in enumerate(plan[table])}
+    model.bounds |= {name: (size * (1 - 1e-10), size * (1 + 1e-10)) for name, size in sizes.items()}
+    risk, threshold = parts.get("risk", {"tail": 1, "weight": 0}), model.variable("eta", low=-np.inf)
+    objective, first_with = [(threshold, risk["weight"])], {}
+    for scenario, chance in chances.items():
+        rows = [row for row in parts["flows"] if row["scenario"] == scenario]
+        income = fixed + _year(model, parts, scenario, rows)
+        below = model.variable("below", scenario)
+        model.require([*income, (below, 1), (threshold, -1)], low=0)
+        objective += [*times(chance * (1 - risk["weight"]), income), (below, -chance * risk["weight"] / risk["tail"])]
+        known = tuple(factor(parts, scenario, *key, "water_factor") for key in crops)
+        for row in rows:
+            known += tuple(reference.natural(parts, row, river["name"]) for river in parts["rivers"])
+            other = first_with.setdefault(known, scenario)
+            for name in [name for name in model.bounds if name[1:3] == (scenario, row["period"])]:
+                if other != scenario and name[0] in ("y", "w", "sent", "stored", "supplied"):
+                    model.require([(name, 1), ((name[0], other, *name[2:]), -1)], 0, 0)
+    return model.maximise(objective)[0]
+
+
+def _year(model, parts, scenario, rows):
+    income, production, periods = [], defaultdict(list), [row["period"] for row in rows]
+    for key, crop in grown(parts).items():
+        watered = [period for period in periods if crop["water"][period]] or [_first_in_use(parts, periods)]
+        parcels = {period: model.variable("parcel", scenario, key, period) for period in watered}
+        planted, harvested = [(parcel, 1) for parcel in parcels.values()], parcels[watered[-1]]
+        model.require([*planted, (("A", *key), -1)], high=0)
+        lost, most = [], crop.get("max_deficit", 0.5) * ("ky" in crop)
+        for period in periods:
+            standing, withheld = (model.variable(word, scenario, period, *key) for word in "yw")
+            if period not in watered:
+                continue
+            alive = [parcels[last] for last in watered[watered.index(period) :]]
+            model.require([(standing, -1), *((parcel, 1) for parcel in alive)], 0, 0)
+            deficits = [model.variable("deficit", period, *parcel) for parcel in alive]
+            model.require([(withheld, -1), *((deficit, 1) for deficit in deficits)], 0, 0)
+            for deficit, parcel in zip(deficits, alive, strict=True):
+                model.require([(deficit, 1), (parcel, -most)], high=0)
+            if most:
+                use = crop.get("water_use", sum(crop["water"].values()))
+                lost.append((deficits[-1], -crop["ky"] * crop["water"][period] / use))
+        for kind, land in (("irrigated", [(harvested, 1), *lost]), ("rainfed", [(("A", *key), 1), (harvested, -1)])):
+            crop_yield = times(crop[f"{kind}_yield"] * factor(parts, scenario, *key, f"{kind}_yield_factor"), land)
+            income += times(crop["price"] * factor(parts, scenario, *key, "price_factor"), crop_yield)
+            production[key[1]] += crop_yield
+        income += [*times(crop["rainfed_cost"] - crop["irrigated_cost"], planted), (("A", *key), -crop["rainfed_cost"])]
+    for demand in parts["demands"]:
+        above, below = (model.variable(word, scenario, demand["crop"]) for word in ("surplus", "shortage"))
+        model.require([*production[demand["crop"]], (above, -1), (below, 1)], demand["quantity"], demand["quantity"])
+        income += [(above, -demand["surplus_cost"]), (below, -demand["shortage_cost"])]
+    licensed = defaultdict(list)
+    for row in rows:
+        start = len(model.rows)
+        income += reference._period(model, parts, row, licensed)
+        for form, _, _ in model.rows[start:]:
+            # The plan has one irrigated area for the year, and the operator one for each period.
+            form[:] = [(("y", scenario, row["period"], *n[2:]) if n and n[0] == "y" else n, v) for n, v in form]
+    for table in ("districts", "canals", "wells"):
+        for index, row in enumerate(parts[table]):
+            if "yearly_limit" in row:
+                model.require(licensed[table, index], high=row["yearly_limit"])
+    return income
+
+
+def _first_in_use(parts, periods):
+    """A crop that needs no water is planted in the first period in which anything is decided."""
+    needs = [crop["water"] for crop in grown(parts).values()]
+    needs += [town["need"] if isinstance(town["need"], dict) else dict.fromkeys(periods, 1) for town in parts["towns"]]
+    return next((its for its in periods if parts["reservoirs"] or any(need.get(its) for need in needs)), periods[0])
