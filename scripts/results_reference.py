@@ -7,6 +7,7 @@ from typing import get_args, get_type_hints
 from doab.analysis.records.assessment import AssessmentRecord
 from doab.analysis.records.sweep import SweepRecord
 from doab.analysis.records.validation import ValidationRecord
+from doab.operating.records import AdviceRecord, SimulationRecord
 from doab.plan.records.fields import Record, declared
 from doab.plan.records.plan import PlanRecord
 
@@ -17,8 +18,11 @@ RESULTS = {
     "An assessment": AssessmentRecord,
     "A validation": ValidationRecord,
     "A sweep": SweepRecord,
+    "A simulation": SimulationRecord,
+    "Advice": AdviceRecord,
 }
 PREFIXES = {PlanRecord: "", AssessmentRecord: "assessment.", ValidationRecord: "validation.", SweepRecord: "sweep."}
+PREFIXES |= {SimulationRecord: "simulation.", AdviceRecord: "advice."}
 
 
 def records_in(annotation):
@@ -38,7 +42,8 @@ def sections(kind, title, path, titles):
     ]
     below, hints = [], get_type_hints(kind)
     for name, its in declared(kind).items():
-        if its.written == "never":
+        # What a record has from one that the page already shows is not repeated.
+        if its.written == "never" or (kind.__base__ in titles and name not in inspect.get_annotations(kind)):
             continue
         meaning = its.meaning
         for inner in records_in(hints[name]):

@@ -32,13 +32,15 @@ def test_a_table_gives_the_chance_of_a_harvest():
     assert "nearest" in after_may(8).warnings[-1]
 
 
-def test_advice_agrees_with_the_simulation_of_the_same_flows():
-    flows = record(2, seed=2).assign(Alder=lambda its: its.Alder * np.repeat([2, 0.5], 12))
+@pytest.mark.parametrize(("wetness", "first_month"), [([0.8, 0.3], 12), ([2, 0.5], 0)], ids=["sought", "replayed"])
+def test_advice_agrees_with_the_simulation_of_the_same_flows(wetness, first_month):
+    """A year's opening storage is found from the present one or, once that has spilled, from the first year."""
+    flows = record(2, seed=2).assign(Alder=lambda its: its.Alder * np.repeat(wetness, 12))
     years = doab.simulate(STUDY, DESIGN, flows=flows).operations()
     year, storage = years.iloc[1], years["storage.Lake.summer"][0]
     assert storage > 0
     for period, months in MONTHS_TO.items():
-        told = advice(flows[12 : 12 + months], storage={"Lake": storage})
+        told = advice(flows[first_month : 12 + months], storage={"Lake": storage})
         storage, crops = year[f"storage.Lake.{period}"], told.crops.set_index("crop")
         found = [told.reservoirs.storage[0], told.wells.volume[0], told.districts.drawn[0]]
         assert found == pytest.approx([storage, year[f"pumped.Bore.{period}"], year[f"drawn.Plain.{period}"]], abs=1e-6)
@@ -46,6 +48,14 @@ def test_advice_agrees_with_the_simulation_of_the_same_flows():
         if period != "winter":
             assert crops.planted["maize"] == pytest.approx(700 * year["planted.Plain.maize"], abs=1e-3)
     assert crops.irrigated["beans"] == pytest.approx(300 * year["irrigated.Plain.beans"], abs=1e-3)
+
+
+def test_a_storage_that_hides_how_the_year_began_gets_a_warning():
+    flows = record(2, seed=2).assign(Alder=lambda its: its.Alder / 2)[12:21]
+    assert "--opening" in advice(flows, storage={"Lake": 1.2}).warnings[-1]
+    told = advice(flows, storage={"Lake": 1.2}, opening={"Lake": 1.2})
+    assert "--opening" not in " ".join(told.warnings)
+    assert told.crops.planted[0] > advice(flows, storage={"Lake": 1.2}, opening={"Lake": 0}).crops.planted[0]
 
 
 def test_what_the_operator_says_is_so_stands():
@@ -68,7 +78,11 @@ def test_any_layout_gives_the_same_advice(tmp_path):
     daily = pd.DataFrame({"date": days, "flow [hm3]": YEAR.set_index("date").Alder.reindex(days).ffill().to_numpy()})
     daily["flow [hm3]"] /= days.days_in_month
     daily.to_csv(tmp_path / "gauge.csv", index=False)
-    by_period = {"year": [2001] * 3, "period": ["winter", "april", "may"], "Alder": [YEAR.Alder[:6].sum(), *YEAR.Alder[6:8]]}
+    by_period = {
+        "year": [2001] * 3,
+        "period": ["winter", "april", "may"],
+        "Alder": [YEAR.Alder[:6].sum(), *YEAR.Alder[6:8]],
+    }
     wanted = pytest.approx(advice(YEAR[:8]).districts.drawn[0])
     for source in (by_period, {"alder": tmp_path / "gauge.csv"}, tmp_path / "gauge.csv"):
         told = advice(source)
@@ -106,7 +120,7 @@ def test_the_commands_write_and_print(run):
     assert printed == json.loads(Path("run/simulation.json").read_text())
     assert pd.read_csv("run/crops.csv").mean_lost_share[0] == 0.125
     assert pd.read_csv("run/operations.csv")["planted.Plain.maize"].sum() == 2
-    assert {"Operations", "Area to plant"} & set(pd.ExcelFile("run/simulation.xlsx").sheet_names)
+    assert {"operations", "planting"} <= set(pd.ExcelFile("run/simulation.xlsx", engine="openpyxl").sheet_names)
     assert "What to plant" in Path("run/report.html").read_text(encoding="utf-8")
     told = run("advise", "study", "--design", "plan", "--so-far", "study/wet-may.csv", "--json", "--out", "plan")
     assert json.loads(told.out)["crops"][0]["chance_of_harvest"] == 0.75

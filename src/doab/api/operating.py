@@ -10,7 +10,6 @@ from doab.api.plan import Plan
 from doab.api.planning import Watcher, _effort
 from doab.errors import input_error
 from doab.operating.advise import advise_on
-from doab.operating.present import Told
 from doab.operating.simulate import simulate_study, whole_design
 from doab.reading.later_flows import on_other_flows, read_so_far
 from doab.study.study import Study, origin_of
@@ -61,7 +60,7 @@ def advise(
     """
     with _effort(study, "auto", None, None, None, None) as effort:
         given, flows = _design(design, study), read_so_far(study, so_far)
-        told = Told(*({} if its is None else its for its in (storage, opening, standing, used)))
+        told = {"storage": storage, "opening": opening, "standing": standing, "used": used}
         record = advise_on(study, whole_design(study, given, effort), flows, told, _seed(seed))
     record.warnings += given.warnings
     return Advice(record, study, [*given.files, *flows.files])

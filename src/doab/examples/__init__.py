@@ -16,11 +16,12 @@ EXAMPLES = {
     "mountain-transfer": "Four reaches by month, with a tunnel to size and crops to choose.",
     "two-gauges": "A daily and a monthly gauge file and a canal to size; the tutorial's study.",
     "dam-or-wells": "A town and two districts, with two dam sites, wells and deficits to choose among.",
+    "dry-august": "A crop sown before the summer's flow is known; to simulate, and to check by hand.",
 }
 
 
 def example(name: str) -> "Study":
-    """A bundled study: "two-rivers", "shared-system", "mountain-transfer", "two-gauges" or "dam-or-wells"."""
+    """A bundled study, such as "two-rivers" or "dam-or-wells". `doab example` lists them all."""
     from doab.reading.load import load
 
     return load(_folder(name))

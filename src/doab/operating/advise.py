@@ -1,6 +1,7 @@
 """The rule applied today: the latest period's decisions, and how the crops are likely to fare."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -10,12 +11,13 @@ from doab.model.accounts import FULL
 from doab.model.design import crop_name
 from doab.operating.accounts import OperatorAccounts, accounts_of, audit_period
 from doab.operating.exact import ExactRule
-from doab.operating.present import Told, present_of
+from doab.operating.present import present_of
 from doab.operating.records import AdviceRecord, CropAdvice, FlowSoFar, ReservoirAdvice, RouteAdvice, UserAdvice
 from doab.operating.rule import Outlook, Rule
 from doab.operating.runs import rule_of
 from doab.operating.scheme import Scheme, scheme_of
 from doab.operating.simulate import STRAYS
+from doab.operating.told import read_told
 from doab.plan.records.fields import Labels, tidy
 from doab.reading.later_flows import SoFar
 from doab.study.study import Study, plantings
@@ -23,13 +25,20 @@ from doab.study.tables.records import Works
 from doab.study.words import figure, listed
 
 
-def advise_on(study: Study, design: FixedDesign, so_far: SoFar, told: Told, seed: int) -> AdviceRecord:
+def advise_on(study: Study, design: FixedDesign, so_far: SoFar, given: Mapping[str, Any], seed: int) -> AdviceRecord:
+    """`given` is what the operator says is so, as for `read_told`."""
     scheme = scheme_of(study, design)
     rule, basin, seen = rule_of(scheme, seed), scheme.basin, so_far.natural.shape[1]
-    flows = so_far.natural[[study.flows.rivers.index(name) for name in basin.rivers.names]] / basin.scales.volume
-    water, warnings = _water_factors(study, scheme, so_far.year), [*so_far.warnings, *_unheard_of(study, so_far)]
-    decided, taken = present_of(study, rule, flows, water, told, warnings)
-    outlook = rule.look_ahead(decided, flows, water, taken)
+    told = read_told(given, study.units, rule.year, rule.step_at(seen))
+    rivers, left = [study.flows.rivers.index(name) for name in basin.rivers.names], None
+    for name, natural in so_far.earlier.items() if basin.carries_over else ():
+        opening = np.zeros(len(told.opening)) if left is None else left
+        values = rule.follow(natural[rivers] / basin.scales.volume, _water_factors(study, scheme, name), opening)
+        left = rule.year.left(values)
+    flows, water = so_far.natural[rivers] / basin.scales.volume, _water_factors(study, scheme, so_far.year)
+    present = present_of(rule, flows, water, told, left)
+    outlook = rule.look_ahead(present.decided, flows, water, present.taken)
+    warnings = [*so_far.warnings, *_unheard_of(study, so_far), *present.warnings]
     now = _Now(study, rule, outlook, flows, water)
     record = AdviceRecord(
         name=study.name,

@@ -1,113 +1,73 @@
 """Where a year stands today: what the rule would have done so far, put right by what the operator says is so."""
 
-import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from doab.arrays import Floats
-from doab.errors import Fault, InputError
-from doab.model.design import crop_name
 from doab.model.terms import factor_table
 from doab.operating.rule import Rule
 from doab.operating.scheme import with_water
-from doab.study.measures.conversion import Converter
-from doab.study.measures.fields import Measure
-from doab.study.measures.numerals import read_amount
-from doab.study.study import Study
-from doab.study.words import figure, listed, plain, quoted, suggestion
+from doab.operating.steps import Year
+from doab.operating.told import Told
+from doab.study.words import listed
 
 _CLOSE, _TRIES = 1e-7, 15
+_UNSURE = (
+    "The storage does not show what the year began with, and that bears on what was planted or used so far. "
+    "Give --opening, or --standing and --used, or last year's flows too."
+)
 
 
-@dataclass(frozen=True)
-class Told:
-    """By name, as the latest period starts: each reservoir's `storage`, each crop's `standing` area, and what is
-    `used` of each yearly limit. `opening` is the storage with which the year began.
-    """
+class Present(NamedTuple):
+    """The columns `decided` before the latest period, and what more is `taken` of each row, as for `Tree.solve`."""
 
-    storage: Mapping[str, Any]
-    opening: Mapping[str, Any]
-    standing: Mapping[str, Any]
-    used: Mapping[str, Any]
+    decided: Floats
+    taken: Floats
+    warnings: list[str]
 
 
-def present_of(
-    study: Study, rule: Rule, so_far: Floats, water: Floats, told: Told, warnings: list[str]
-) -> tuple[Floats, Floats]:
-    """The columns decided before the latest period, and what more is `taken` of each row."""
-    year, step, faults = rule.year, rule.step_at(so_far.shape[1]), list[Fault]()
-    basin, variables, carrying = year.basin, year.variables, year.basin.reservoirs.carrying
-    names, room = basin.reservoirs.names, year.upper[variables.stored[:, 0]]
-
-    def amounts(place: str, given: Mapping[str, Any], most: Mapping[str, float], what: str, limit: str) -> Floats:
-        measure = Measure.AREA if place == "standing" else Measure.VOLUME
-        scale = basin.scales.area if place == "standing" else basin.scales.volume
-        found = dict(
-            _amounts(study, place, given, {n: size * scale for n, size in most.items()}, (what, limit), measure, faults)
-        )
-        return np.array([found.get(name, np.nan) / scale for name in most])
-
-    storage = amounts("storage", told.storage, dict(zip(names, room, strict=True)), "a reservoir", "capacity")
-    most = {names[each]: room[each] for each in carrying}
-    opening = amounts("opening", told.opening, most, "a reservoir that carries water over", "capacity")
-    area = year.layout.crop_areas(year.design)
-    planted = np.flatnonzero(variables.first[variables.claim_of] < step)
-    most = {".".join(crop_name(basin, crop)): area[crop] for crop in planted}
-    standing = amounts("standing", told.standing, most, "a DISTRICT.CROP planted in an earlier period", "area")
-    most = {".".join(year.rows.names[row][1:]): year.rows.limit[row] for row in year.licences}
-    used = amounts("used", told.used, most, "a district or works with a yearly limit", "yearly limit")
-    for place in np.flatnonzero(~basin.reservoirs.carry_over & (storage > 0)) if not step else ():
-        problem = f"{names[place]} starts each year empty in the study, and this is the year's first period."
-        faults.append(Fault("storage", problem, "Leave its storage out, or set carry_over = true."))
-    if faults:
-        raise InputError(faults)
-
-    if unknown := [
-        names[each] for each in carrying[np.isnan(storage[carrying]) & np.isnan(opening) & (room[carrying] > 0)]
-    ]:
-        warnings.append(f"No storage is given for {listed(unknown)}, so it is taken to have begun the year empty.")
+def present_of(rule: Rule, so_far: Floats, water: Floats, told: Told, left: Floats | None) -> Present:
+    """`left` is what the rule would have left from last year, if that year's flows are known."""
+    year, step, warnings = rule.year, rule.step_at(so_far.shape[1]), []
+    reservoirs, wanted = year.basin.reservoirs, told.storage[year.basin.reservoirs.carrying]
+    if len(unknown := reservoirs.carrying[np.isnan(wanted) & np.isnan(told.opening) & (year.useful > 0)]):
+        began = "empty" if left is None else "with what the rule would have left"
+        names = listed(reservoirs.names[place] for place in unknown)
+        warnings.append(f"No storage is given for {names}, so the year is taken to have begun {began}.")
+    opening = np.where(np.isnan(told.opening), 0.0 if left is None else left, told.opening)
     if not step:
-        return rule.opening(
-            np.nan_to_num(np.where(np.isnan(storage[carrying]), opening, storage[carrying]))
-        ), 0 * year.rows.limit
-    values = _replayed(rule, so_far[:, :-1], water, opening, storage[carrying])
-    now = variables.stored[:, step - 1]
-    values[now] = np.where(np.abs(values[now] - storage) > _CLOSE, storage, values[now])
+        return Present(rule.opening(np.where(np.isnan(wanted), opening, wanted)), np.zeros(len(year.rows)), warnings)
 
-    # Crops that are one claim share a column.
-    before = variables.standing[:, step - 1]
-    of_crop = area * (values[before] / np.maximum(year.upper[before], 1e-300))[variables.claim_of]
-    of_crop[planted] = np.where(np.isnan(standing), of_crop[planted], standing)
-    for claim in np.unique(variables.claim_of[planted[~np.isnan(standing)]]):
-        earlier, size = variables.standing[claim, :step], of_crop[variables.claim_of == claim].sum()
-        values[earlier] = np.maximum(values[earlier], size)
-        values[before[claim]] = size
-        deficits = (variables.withheld_claim == claim) & (variables.withheld_period == step - 1)
-        values[variables.withheld[deficits]] = np.minimum(
-            values[variables.withheld[deficits]], size * basin.crops.max_deficit[variables.lead[claim]]
-        )
-    terms, taken = year.rows.terms, np.zeros(len(year.rows))
-    factors = with_water(factor_table(basin.kinds)[:1], water)
-    counted = np.bincount(terms.rows, terms.coefficients(factors)[0] * values[terms.columns], len(taken))
-    taken[year.licences] = np.nan_to_num(used - counted[year.licences])
-    return values, taken
+    is_sought = np.isnan(told.opening) & ~np.isnan(wanted)
+    target = np.where(is_sought, wanted, np.nan)
+    values = _replayed(rule, so_far[:, :-1], water, opening, target)
+    if left is None and is_sought.any():
+        # A reservoir that has spilled or run dry would hold the same today from other beginnings too.
+        other = _replayed(rule, so_far[:, :-1], water, np.where(is_sought, year.useful, opening), target)
+        standing = year.variables.standing[year.variables.claim_of, step - 1][np.isnan(told.standing)]
+        differences = np.append((values - other)[standing], _used(year, values - other, water)[np.isnan(told.used)])
+        warnings += [_UNSURE] * bool((np.abs(differences) > 1e-4).any())
+    now = year.variables.stored[:, step - 1]
+    values[now] = np.where(np.abs(values[now] - told.storage) > _CLOSE, told.storage, values[now])
+    _set_standing(year, values, told.standing, step)
+    taken = np.zeros(len(year.rows))
+    taken[year.licences] = np.nan_to_num(told.used - _used(year, values, water))
+    return Present(values, taken, warnings)
 
 
-def _replayed(rule: Rule, earlier: Floats, water: Floats, opening: Floats, wanted: Floats) -> Floats:
-    """The earlier periods by the rule. Where the `opening` storage is not known, one is sought that leads to the
-    storage `wanted` now: from empty, each trial is moved by what it missed, over the slope that the last two showed.
+def _replayed(rule: Rule, earlier: Floats, water: Floats, trial: Floats, wanted: Floats) -> Floats:
+    """The earlier periods by the rule, from an opening storage that leads to the storage `wanted` now, unless NaN.
+
+    Each `trial` opening is moved by what it missed, over the slope that the last two showed.
     """
-    year = rule.year
+    year, slope = rule.year, np.ones(len(trial))
     now = year.variables.stored[year.basin.reservoirs.carrying, rule.step_at(earlier.shape[1] + 1) - 1]
-    is_sought, most = np.isnan(opening) & ~np.isnan(wanted), np.fmax(year.useful, np.fmax(wanted, opening))
-    trial, slope = np.nan_to_num(opening), np.ones(len(now))
+    most = np.fmax(year.useful, np.fmax(wanted, trial))
     tried: list[tuple[Floats, Floats, Floats]] = []
     for _ in range(_TRIES):
         values = rule.follow(earlier, water, trial)
-        lack = np.where(is_sought, wanted - values[now], 0.0)
+        lack = np.nan_to_num(wanted - values[now])
         if tried:
             moved, gained = trial - tried[-1][0], tried[-1][1] - lack
             slope = np.clip(np.divide(gained, moved, out=slope, where=np.abs(moved) > _CLOSE), 0.1, 1.0)
@@ -118,37 +78,25 @@ def _replayed(rule: Rule, earlier: Floats, water: Floats, opening: Floats, wante
     return min(tried, key=lambda attempt: np.abs(attempt[1]).sum())[2]
 
 
-def _amounts(
-    study: Study,
-    place: str,
-    given: Mapping[str, Any],
-    most: Mapping[str, float],
-    words: tuple[str, str],
-    measure: Measure,
-    faults: list[Fault],
-) -> Iterator[tuple[str, float]]:
-    """Each name as the study has it, and its amount in the study's units. `words` say what the names and `most` are."""
-    known, unit = {plain(name): name for name in most}, study.units.label(measure)
-    if not isinstance(given, Mapping):
-        faults.append(Fault(place, f"{quoted(given)} gives no names.", "Give a dict of names and amounts."))
-        return
-    for word, value in given.items():
-        if (name := known.get(plain(str(word)))) is None:
-            remedy = suggestion(str(word), most) if most else "Leave it out."
-            faults.append(Fault(place, f"{quoted(word)} is not {words[0]}.", remedy))
-            continue
-        amount, own_unit = read_amount(str(value), ".") or (math.nan, "")
-        try:
-            amount *= Converter(study.units, {}).factor(own_unit, measure) if own_unit else 1.0
-        except ValueError as error:
-            faults.append(Fault(f"{place}, {name}", str(error), ""))
-            continue
-        if not 0 <= amount < math.inf:
-            faults.append(
-                Fault(f"{place}, {name}", f"{quoted(value)} is not an amount.", f"Give 0 or more, in {unit}.")
+def _used(year: Year, values: Floats, water: Floats) -> Floats:
+    """What these columns use of each licence."""
+    terms, factors = year.rows.terms, with_water(factor_table(year.basin.kinds)[:1], water)
+    sums = np.bincount(terms.rows, terms.coefficients(factors)[0] * values[terms.columns], len(year.rows))
+    return np.asarray(sums[year.licences], dtype=float)
+
+
+def _set_standing(year: Year, values: Floats, standing: Floats, step: int) -> None:
+    """Crops that are one claim share a column, so those that were not told keep their part of it."""
+    variables, area = year.variables, year.layout.crop_areas(year.design)
+    for claim in np.unique(variables.claim_of[~np.isnan(standing)]):
+        crops, earlier = variables.claim_of == claim, variables.standing[claim, :step]
+        share = values[earlier[-1]] / (area[crops].sum() or 1.0)
+        size = np.where(np.isnan(standing), share * area, standing)[crops].sum()
+        values[earlier] = np.maximum(values[earlier], size)
+        values[earlier[-1]] = size
+        # No deficit of the past may be more than the land could bear.
+        for entry in np.flatnonzero((variables.withheld_claim == claim) & (variables.withheld_period < step)):
+            most = (
+                year.basin.crops.max_deficit[variables.lead[claim]] * values[earlier[variables.withheld_period[entry]]]
             )
-        elif amount > most[name] * (1 + 1e-4) + 1e-9:
-            problem = f"{figure(amount, 6)} {unit} is above its {words[1]} of {figure(most[name], 6)}."
-            faults.append(Fault(f"{place}, {name}", problem, "Check the unit, and that the design is the one built."))
-        else:
-            yield name, min(amount, most[name])
+            values[variables.withheld[entry]] = min(values[variables.withheld[entry]], most)

@@ -6,7 +6,7 @@ from doab.plan.records.tables import CropRow
 
 
 class OperatedCrop(CropRow):
-    """A crop as the operator runs it. It is full if all is planted, carried to harvest and given its whole norm."""
+    """As in a plan, and these. A crop is full if all is planted, carried to harvest and given its whole norm."""
 
     mean_planted_share: float | None = figure("The mean share planted for irrigation.", "Mean planted", Unit.SHARE)
     mean_lost_share: float | None = figure("The mean share planted and then given up.", "Mean given up", Unit.SHARE)
@@ -14,7 +14,7 @@ class OperatedCrop(CropRow):
 
 
 class OperatedIncome(Income):
-    """The parts that add up to the operator's expected income. Costs are negative."""
+    """The parts of a plan's income, and one more."""
 
     land_given_up: float = figure(
         "What land that was planted and then given up cost above rain-fed land. Its water is in `water`.",
@@ -67,7 +67,7 @@ class GuideRow(Record):
 
 
 class SimulationRecord(PlanRecord):
-    """What `simulate` gives. It has a plan's tables, for the operation that was found, with no marginal values."""
+    """What `simulate` gives. It has a plan's keys, with no gap and no marginal values, and these."""
 
     status: str = figure("That of the solve with foresight.", "Status")
     method: str = figure("`exact` for a tree of scenarios, `learned` for a record, or `foreseen`.", "Method")

@@ -103,7 +103,7 @@ class Tree:
 
     def slopes(self) -> Floats:
         """The expected gain from one more unit of each column that was already decided, through the rows."""
-        return -np.asarray(self._solver.solution()[2] @ self._decided) / len(self._column)
+        return np.asarray((-self._solver.solution()[2] / len(self._column)) @ self._decided)
 
     def _gains(self) -> Floats:
         gains = self._weight[:, None] * self._gain[:, self._open]

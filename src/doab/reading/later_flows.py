@@ -19,15 +19,21 @@ from doab.study.study import Study, origin_of
 from doab.study.variation import with_flows
 from doab.study.words import listed, plain, quoted, suggestion
 
+_YEARS_BEFORE = 5
+"""More years than this seldom change what a reservoir holds."""
 _FILL = "Give every river's flow in every period from the start of the year, or set flows.fill_gaps."
 
 
 @dataclass(frozen=True, eq=False)
 class SoFar:
-    """`natural[river, period]` is as in `Flows`, for the whole periods that the `year` has had."""
+    """`natural[river, period]` is as in `Flows`, for the whole periods that the `year` has had.
+
+    `earlier` has the same for the whole years that lead up to it, by name, if they were given.
+    """
 
     year: str
     natural: Floats
+    earlier: dict[str, Floats]
     warnings: list[str]
     files: list[str]
 
@@ -77,7 +83,7 @@ def read_so_far(study: Study, source: Any) -> SoFar:
         tuple(records), periods[:seen], np.array([year], dtype=object), np.ones(1), volumes[None, :, :seen]
     )
     natural = natural_flows(measured, study.rivers, reading.settings.cumulative, warnings).natural[0]
-    return SoFar(year, natural, list(dict.fromkeys(warnings)), reading.reader.files)
+    return SoFar(year, natural, _earlier(study, records, year), list(dict.fromkeys(warnings)), reading.reader.files)
 
 
 def _reading(study: Study, source: Any) -> FlowReading:
@@ -98,8 +104,20 @@ def _latest_year(records: Mapping[str, RiverYears], warnings: list[str]) -> tupl
         if record.names[-1] == year:
             volumes[river] = record.volumes[-1]
     if any(len(record.names) > 1 for record in records.values()):
-        warnings.append(f"The flows so far span several years. Only the latest, {year}, is used.")
+        warnings.append(f"The flows so far span several years. The advice is for the latest, {year}.")
     return str(year), volumes
+
+
+def _earlier(study: Study, records: Mapping[str, RiverYears], year: str) -> dict[str, Floats]:
+    earlier: dict[str, Floats] = {}
+    for name in range(int(year) - 1, int(year) - 1 - _YEARS_BEFORE, -1) if year.isdecimal() else ():
+        volumes = np.concatenate([record.volumes[record.names == name] for record in records.values()])
+        if len(volumes) < len(records) or np.isnan(volumes).any():
+            break
+        measured = Flows(tuple(records), study.calendar.period_names, np.array([name]), np.ones(1), volumes[None])
+        natural = natural_flows(measured, study.rivers, origin_of(study).flow_settings.cumulative, []).natural[0]
+        earlier = {str(name): natural} | earlier
+    return earlier
 
 
 def _period_reached(study: Study, reading: RiverReading, year: str) -> tuple[int, bool]:
