@@ -11,14 +11,13 @@ import numpy as np
 from doab.analysis.solver_files import LONGEST_NAME, Named, lp_lines, mps_lines
 from doab.errors import input_error
 from doab.files import StrPath, new_file
-from doab.model.design import Design
 from doab.model.failures import with_failures
 from doab.model.from_study import unscaled_basin
 from doab.model.scaling import rescaled
 from doab.model.terms import Name
 from doab.model.whole import Linear
 from doab.solving.direct import whole_of
-from doab.solving.targets.bounds import most_area, most_served
+from doab.solving.targets.bounds import most_area
 from doab.study.study import Study, origin_of
 from doab.version import __version__
 
@@ -50,7 +49,7 @@ def _programme(study: Study) -> tuple[Linear, list[Name], list[Name]]:
     model: Linear = whole
     if len(basin.targets):
         scaled = rescaled(basin)
-        most = most_area(scaled, most_served(scaled, Design(scaled).lower, Design(scaled).upper)) * scaled.scales.area
+        most = most_area(scaled) * scaled.scales.area
         model = with_failures(whole, np.tile(most, (len(years), 1)))
         targets = [tuple(filter(None, name)) for name in basin.targets.names]
         columns += [("fails", *target, year) for year in years for target in targets]

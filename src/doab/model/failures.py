@@ -5,9 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from doab.arrays import Floats, Indices
+from doab.model.basin import Basin
 from doab.model.rows.deficits import served
 from doab.model.terms import Terms
 from doab.model.whole import Linear, Whole, sparse_matrix
+
+REACHED = 1e-9
+"""A reliability may fall short of its target by this much, which is rounding."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,32 +40,21 @@ def shortfalls(whole: Whole) -> Terms:
     )
 
 
-def with_failures(whole: Whole, most_short: Floats, most_served: Floats | None = None) -> WithFailures:
+def with_failures(whole: Whole, most_short: Floats) -> WithFailures:
     """Σ (A − the area served in full) ≤ most_short[year, target] × fails, and E[fails] ≤ 1 − reliability.
 
-    With `most_served[year, target]`, the most area that a year's water can serve, also
-    Σ A ≤ most_served + (most_short − most_served) × fails. That is implied, but only where fails is whole.
+    This is the plain form. The search for a plan uses a tighter one, in `solving/targets/tight.py`.
     """
     basin = whole.programme.basin
     years, targets, width = len(basin.years), len(basin.targets), len(whole.gain)
     row = np.arange(years * targets).reshape(years, targets)
-    fails, areas = width + row, covered_areas(whole)
-    target, place = np.nonzero(areas)
-    short = shortfalls(whole)
+    fails, short = width + row, shortfalls(whole)
     entries = [
         (short.rows, short.columns, short.values),
         (row, fails, -most_short),
         (row.size + np.arange(targets), fails, years * basin.years.probability[:, None]),
     ]
-    limits = [np.zeros(row.size), years * (_most_failures(basin.years.probability, basin.targets.reliability))]
-    if most_served is not None:
-        reach = np.minimum(most_served, most_short)
-        entries += [
-            (row.size + targets + row[:, target], place, areas[target, place]),
-            (row.size + targets + row, fails, reach - most_short),
-        ]
-        limits.append(reach.ravel())
-    limit, above = np.concatenate(limits), whole.matrix.tocoo()
+    limit, above = np.append(np.zeros(row.size), years * may_fail(basin)), whole.matrix.tocoo()
     below = [(len(whole.row_lower) + rows, columns, values) for rows, columns, values in entries]
     matrix = sparse_matrix(
         [(above.row, above.col, above.data), *below], (len(whole.row_lower) + len(limit), width + row.size)
@@ -78,7 +71,10 @@ def with_failures(whole: Whole, most_short: Floats, most_served: Floats | None =
     )
 
 
-def _most_failures(probability: Floats, reliability: Floats) -> Floats:
-    """With years of equal probability, a whole number of them."""
-    most = 1 - reliability + 1e-9
-    return np.floor(most * len(probability)) / len(probability) if np.ptp(probability) < 1e-15 else most
+def may_fail(basin: Basin) -> Floats:
+    """[target]: the probability of the years that may fail. Where years are equally likely, a whole number of them."""
+    probability, most = basin.years.probability, 1 - basin.targets.reliability + REACHED
+    if np.ptp(probability) > 1e-15:
+        return most
+    # The sum of so many probabilities may round to a little more than this.
+    return np.asarray(np.floor(most * len(probability)) / len(probability) + 1e-11)

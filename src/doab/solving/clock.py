@@ -56,10 +56,15 @@ class Clock:
         clock.limit = self.seconds + seconds
         return clock
 
+    def with_no_gap(self) -> "Clock":
+        clock = copy.copy(self)
+        clock.gap = 0.0
+        return clock
+
     def for_a_step(self, *, sooner: float = 0.0) -> "Clock":
         """The same clock for a step of a larger search: it allows no gap, reports nothing, and may end `sooner`."""
-        clock = copy.copy(self)
-        clock.gap, clock._progress, clock.limit = 0.0, None, self.limit - sooner
+        clock = self.with_no_gap()
+        clock._progress, clock.limit = None, self.limit - sooner
         return clock
 
     @property

@@ -58,7 +58,7 @@ def direct(basin: Basin, clock: Clock) -> Optimum | None:
         raise UnmetError
     values, _, duals = highs.solution()
     best, bonus = np.clip(values[: design.size], *limits), np.maximum(-duals[whole.mean_demand_rows], 0.0)
-    nudged, handover = partial(_nudged, whole, highs, limits), _handover(whole, best, values)
+    nudged, handover = partial(_nudged, whole, highs, limits), handover_of(whole, best, values)
     return Optimum(best, bonus, value, max(value, bound), True, 1, _margins(whole, highs), nudged, handover)
 
 
@@ -95,7 +95,7 @@ def _chosen(whole: Whole, highs: Solver, clock: Clock) -> tuple[Limits, float]:
     return choice.limits, choice.bound
 
 
-def _handover(whole: Whole, design: Floats, values: Floats) -> Handover | None:
+def handover_of(whole: Whole, design: Floats, values: Floats) -> Handover | None:
     """Each year's last storages and its production, as the decomposition would have fixed them."""
     programme, basin = whole.programme, whole.programme.basin
     if not basin.carries_over:

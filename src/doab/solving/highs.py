@@ -120,6 +120,16 @@ class Solver:
             len(lower), lower, upper, len(order), starts, _int32(terms.columns[order]), terms.values[order]
         )
 
+    def add_sparse_rows(self, matrix: Any, lower: Floats, upper: Floats) -> None:
+        """`matrix` is a SciPy CSR array."""
+        starts, columns = _int32(matrix.indptr[:-1]), _int32(matrix.indices)
+        self._highs.addRows(len(lower), lower, upper, matrix.nnz, starts, columns, matrix.data)
+
+    def add_sparse_columns(self, gain: Floats, lower: Floats, upper: Floats, matrix: Any) -> None:
+        """`matrix` is a SciPy CSC array."""
+        starts, rows = _int32(matrix.indptr[:-1]), _int32(matrix.indices)
+        self._highs.addCols(len(gain), gain, lower, upper, matrix.nnz, starts, rows, matrix.data)
+
     def add_constraints(self, rows: Rows) -> None:
         self.add_terms(rows.terms, np.where(rows.equal, rows.limit, -np.inf), rows.limit)
 
@@ -157,6 +167,9 @@ class Solver:
         """Start from this basis with no memory of earlier solves, so that they cannot sway a tie."""
         self._highs.clearSolver()
         self._highs.setBasis(basis)
+
+    def forget_basis(self) -> None:
+        self._highs.clearSolver()
 
     def suggest(self, columns: Indices, values: Floats) -> None:
         """Give a mixed-integer programme a first solution, or part of one."""

@@ -82,11 +82,11 @@ class Threads:
     """HiGHS and NumPy let go of Python's lock while they work, so threads use several cores."""
 
     def __init__(self, count: int | None = None) -> None:
-        self._count = count or cores()
-        self._pool = ThreadPoolExecutor(self._count)
+        self.count = count or cores()
+        self._pool = ThreadPoolExecutor(self.count)
 
     def spread(self, basin: Basin) -> Shards:
-        count = min(self._count, max(len(basin.years) // _least_years(basin), 1))
+        count = min(self.count, max(len(basin.years) // _least_years(basin), 1))
         return _LocalShards(basin, [Shard(*part) for part in dealt(basin, count)], self._pool)
 
     def each(
@@ -96,15 +96,20 @@ class Threads:
         began = time.monotonic()
         for index, item in enumerate(items):
             left = (time.monotonic() - began) / max(index, 1) * (len(items) - index)
-            if self._count > 1 and len(items) - index > 1 and left > _WORTH_PROCESSES:
+            if self.count > 1 and len(items) - index > 1 and left > _WORTH_PROCESSES:
                 rest = dict(enumerate(items[index:], index))
-                yield from in_processes(function, shared, rest, self._count, should_stop)
+                yield from in_processes(function, shared, rest, self.count, should_stop)
                 return
             if not should_stop():
                 yield index, function(shared, item)
 
     def close(self) -> None:
         self._pool.shutdown(wait=False, cancel_futures=True)
+
+
+def cores_of(workers: Workers) -> int:
+    """The cores of this machine that may be used."""
+    return workers.count if isinstance(workers, Threads) else cores()
 
 
 class _LocalShards:

@@ -1,16 +1,16 @@
 """Choose the years that may fail, exactly, with HiGHS's branch and bound."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from doab.arrays import Flags
-from doab.model.basin import Basin
-from doab.solving.clock import Clock, relative_gap
-from doab.solving.direct import whole_of
+from doab.arrays import Floats
+from doab.model.whole import Linear
+from doab.solving.clock import Clock
 from doab.solving.highs import Outcome, Solver
-from doab.solving.targets.bounds import from_water, solver_with, tightened
-from doab.solving.targets.promises import Promised
+from doab.solving.targets.standing import PROVEN, Standing
+from doab.solving.targets.tight import Tight
 
-PROVEN = 1e-7
 BRANCHING = {
     **dict.fromkeys(["mip_heuristic_run_rins", "mip_heuristic_run_rens", "mip_heuristic_run_root_reduced_cost"], False),
     "mip_heuristic_effort": 0.0,
@@ -18,29 +18,40 @@ BRANCHING = {
     "mip_pscost_minreliable": 2,
 }
 """With a good first plan in hand, HiGHS's time is better spent on the proof than on looking for plans."""
+_WHOLE = 1e-8
+"""How near a yes or no must be to 0 or 1. It multiplies a district's whole area, so HiGHS's 1e-6 is too loose."""
 
 
-def best_years(basin: Basin, first: Promised | None, bound: float, clock: Clock) -> tuple[Flags | None, float]:
-    """The years to promise, if any were found; and the bound that was proved."""
-    whole = whole_of(basin)
-    model = tightened(whole, first.solved.optimum.value, clock) if first else from_water(whole)
-    highs = solver_with(model, integer=True)
-    if first:
-        highs.suggest(model.fails.ravel(), (~first.years).ravel().astype(float))
-    outcome = branch(highs, clock, "choosing the years that may fail", has_first_plan=first is not None)
+def best_years(tight: Tight, weight: float, standing: Standing, clock: Clock) -> Floats | None:
+    """The columns of the best plan that was found, if any. The standing's bound is lowered as the search goes on."""
+    highs, to_beat = mixed_integer(tight, clock), standing.value
+    highs.set(mip_rel_gap=standing.goal * (0.5 if standing.goal == PROVEN else 0.999))
+    if standing.best:
+        highs.set(**BRANCHING)
+        highs.suggest(tight.fails.ravel(), (~standing.best.promised).ravel().astype(float))
+
+    def on_bounds(value: float, bound: float) -> None:
+        # The programme holds only the plans that could beat the first, so its bound may fall below that one.
+        standing.bound = min(standing.bound, max(bound / weight, to_beat))
+        standing.report(value / weight)
+
+    outcome = branch(highs, clock, on_bounds)
     if outcome is Outcome.INFEASIBLE:
-        return None, first.solved.optimum.value if first else -np.inf
-    years = highs.values()[model.fails] < 0.5 if highs.has_solution else None
-    return years, min(bound, highs.mip_bound / whole.weight) if outcome is not Outcome.FAILED else bound
+        standing.lower_to(to_beat)
+    elif outcome is not Outcome.FAILED and np.isfinite(highs.mip_bound):
+        standing.lower_to(max(highs.mip_bound / weight, to_beat))
+    return highs.values() if highs.has_solution else None
 
 
-def branch(highs: Solver, clock: Clock, stage: str, *, has_first_plan: bool = False) -> Outcome:
-    highs.set(
-        mip_rel_gap=PROVEN / 2,
-        mip_abs_gap=1e-9,
-        mip_feasibility_tolerance=1e-8,
-        time_limit=max(clock.limit - clock.seconds, 0.01),
-    )
-    highs.set(**(BRANCHING if has_first_plan else {}))
-    highs.watch(clock.is_up, lambda value, bound: clock.report(stage, 0, relative_gap(value, bound), PROVEN))
+def mixed_integer(model: Linear, clock: Clock) -> Solver:
+    highs = Solver(primal_feasibility_tolerance=_WHOLE, dual_feasibility_tolerance=_WHOLE)
+    bounds, row_bounds = (model.lower, model.upper), (model.row_lower, model.row_upper)
+    highs.load(model.gain, bounds, model.matrix, row_bounds, model.integers)
+    highs.set(mip_rel_gap=PROVEN / 2, mip_abs_gap=1e-9, mip_feasibility_tolerance=_WHOLE)
+    highs.set(time_limit=max(clock.left, 0.01))
+    return highs
+
+
+def branch(highs: Solver, clock: Clock, on_bounds: Callable[[float, float], None] = lambda *_: None) -> Outcome:
+    highs.watch(clock.is_up, on_bounds)
     return highs.run()

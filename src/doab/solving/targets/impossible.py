@@ -4,42 +4,45 @@ from dataclasses import replace
 
 import numpy as np
 
+from doab.arrays import Floats
 from doab.errors import DoabError, InfeasibleError, LimitError
 from doab.model.basin import Basin
-from doab.model.failures import covered_areas, with_failures
-from doab.model.programme import Programme
+from doab.model.design import Design
+from doab.model.failures import REACHED
 from doab.model.variations import without_money
 from doab.solving.clock import Clock
 from doab.solving.direct import whole_of
-from doab.solving.targets.bounds import most_served, solver_with
-from doab.solving.targets.exact import branch
-from doab.solving.targets.promises import REACHED
+from doab.solving.highs import Outcome
+from doab.solving.targets.alone import YearsAlone
+from doab.solving.targets.ceilings import Ceilings
+from doab.solving.targets.dry_land import dry_land_of
+from doab.solving.targets.exact import branch, mixed_integer
+from doab.solving.targets.tight import tight_programme
 
 
-def impossible(basin: Basin, clock: Clock, is_small: bool) -> DoabError:
+def impossible(basin: Basin, clock: Clock, is_small: bool, *, is_proven: bool) -> DoabError:
     """Each target that is out of reach alone, with the reliability that can be had; or else their conflict."""
+    clock.report("finding the reliability that can be had")
     targets = basin.targets
     names = [f"{crop} in {district}" if crop else district for district, crop in targets.names]
-    lines = []
-    for only in np.eye(len(targets), dtype=bool):
-        most = _most_reliability(replace(basin, targets=targets.select(only)), 0, clock, is_small)
-        if most < targets.reliability[only][0] - REACHED:
-            lines.append(
-                f"The target of {targets.reliability[only][0]:.4g} for {names[only.argmax()]} is out of "
-                f"reach: at most {most:.4g} can be had."
-            )
-    if not lines and not is_small:
+    alone = [replace(basin, targets=targets.select(only)) for only in np.eye(len(targets), dtype=bool)]
+    mosts = [_most_reliability(each, 0, clock) for each in alone] if is_small else _years_that_could(basin, clock)
+    lines = [
+        f"The target of {reliability:.4g} for {name} is out of reach: at most {most:.4g} can be had."
+        for name, reliability, most in zip(names, targets.reliability, mosts, strict=True)
+        if most < reliability - REACHED
+    ]
+    if not lines and not is_proven:
         return LimitError(
             f"No plan was found that meets the targets for {' and '.join(names)}, and the years are too many to "
             "prove that there is none. Lower a target, or use fewer years."
         )
     if not lines:
-        lines.append(
-            f"The targets for {' and '.join(names)} conflict"
-            + (", given the mean demands." if len(basin.mean_demands) else ".")
-        )
-        for target in range(len(targets)):
-            if (most := _most_reliability(basin, target, clock, is_small)) >= 0:
+        what = "targets for {} conflict" if len(names) > 1 else "target for {} is out of reach"
+        given = ", given the mean demands." if len(basin.mean_demands) else "."
+        lines.append(f"The {what.format(' and '.join(names))}{given}")
+        for target in range(len(targets)) if is_small else ():
+            if 0 <= (most := _most_reliability(basin, target, clock)) < 1:
                 lines.append(
                     f"With the rest met, {names[target]} can have at most {most:.4g}, "
                     f"against {targets.reliability[target]:.4g}."
@@ -47,20 +50,30 @@ def impossible(basin: Basin, clock: Clock, is_small: bool) -> DoabError:
     return InfeasibleError("\n".join([*lines, "Lower a target, a min_area or a mean demand, or allow a larger canal."]))
 
 
-def _most_reliability(basin: Basin, target: int, clock: Clock, is_small: bool) -> float:
-    """The most that one target can have while the others are met; −1 if they cannot be."""
-    if not is_small:
-        design = Programme(basin).design
-        return float(basin.years.probability @ (most_served(basin, design.lower, design.upper)[:, target] > 0))
+def _most_reliability(basin: Basin, target: int, clock: Clock) -> float:
+    """The most that one target can have while the others are met: −1 if they cannot be, and 1 if it is not known."""
     reliability = np.where(np.arange(len(basin.targets)) == target, 0.0, basin.targets.reliability)
-    whole = whole_of(without_money(replace(basin, targets=replace(basin.targets, reliability=reliability))))
-    design = whole.programme.design
-    served = most_served(whole.programme.basin, design.lower, design.upper)
-    largest = covered_areas(whole) @ np.minimum(design.upper, 1e3 * design.typical)
-    model = with_failures(whole, np.broadcast_to(largest, served.shape), served)
-    model.gain[model.fails[:, target]] = -basin.years.probability * whole.weight
-    highs = solver_with(model, integer=True)
-    branch(highs, clock, "finding the reliability that can be had")
-    return (
-        float(basin.years.probability @ (highs.values()[model.fails[:, target]] < 0.5)) if highs.has_solution else -1.0
-    )
+    basin = without_money(replace(basin, targets=replace(basin.targets, reliability=reliability)))
+    ceilings = _at_the_least(basin, clock)
+    tight = tight_programme(dry_land_of(whole_of(basin)), ceilings.found, ceilings.limits())
+    tight.gain[tight.fails[:, target]] = -basin.years.probability * len(basin.years)
+    highs = mixed_integer(tight, clock)
+    outcome = branch(highs, clock)
+    if outcome is Outcome.OPTIMAL:
+        return float(basin.years.probability @ (highs.values()[tight.fails[:, target]] < 0.5))
+    return -1.0 if outcome is Outcome.INFEASIBLE else 1.0
+
+
+def _years_that_could(basin: Basin, clock: Clock) -> Floats:
+    """[target]: the probability of the years that could serve it alone, under the least design there can be."""
+    ceilings = _at_the_least(basin, clock)
+    could = np.ones((len(basin.years), len(basin.targets)), dtype=bool)
+    for ceiling, least in zip(ceilings.found, ceilings.least_heights(), strict=True):
+        could[:, ceiling.group[0]] &= ceiling.most >= least
+    return np.asarray(basin.years.probability @ could)
+
+
+def _at_the_least(basin: Basin, clock: Clock) -> Ceilings:
+    ceilings = Ceilings(YearsAlone(basin), clock)
+    ceilings.look_at(np.maximum(Design(basin).lower, 0.0), [(target,) for target in range(len(basin.targets))], clock)
+    return ceilings

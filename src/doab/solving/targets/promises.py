@@ -6,9 +6,10 @@ import numpy as np
 
 from doab.arrays import Flags, Floats, Indices
 from doab.errors import LimitError, SolverError
-from doab.model.accounts import Accounts
+from doab.model.accounts import FULL, Accounts
 from doab.model.basin import Basin
 from doab.model.design import Design
+from doab.model.failures import REACHED
 from doab.model.variations import with_promises
 from doab.solving.clock import Clock
 from doab.solving.decomposition.shard import Shard
@@ -16,17 +17,20 @@ from doab.solving.exchange import Point, Policy, by_year
 from doab.solving.machines.workers import Workers
 from doab.solving.optimise import Method, Solved, optimise
 from doab.solving.optimum import UnmetError
+from doab.solving.targets.standing import Standing
 
-REACHED = 1e-9
-"""A reliability may fall short of its target by this much, which is rounding."""
+RAISES = (1, 20, 400)
+"""The charge for a broken promise is tried at these multiples of the first."""
+_MOST_ATTEMPTS, _NO_GAIN = 12, 1e-6
+_GRACE = 5.0
+"""Seconds that a first plan may take even if the time is up."""
 
 
 @dataclass(frozen=True, eq=False)
 class Promised:
-    """The optimum given the `years[year, target]` that are promised; `kept` marks those really served in full."""
+    """The optimum under some promises. `kept[year, target]` marks where the target's crops really are full."""
 
     solved: Solved
-    years: Flags
     kept: Flags
 
     def meets(self, basin: Basin) -> bool:
@@ -38,30 +42,42 @@ def served_years(basin: Basin, solved: Solved) -> Flags:
     return by_year(basin, solved.shards.map(_served, solved.policy))
 
 
+def dry_shares(basin: Basin, solved: Solved) -> Floats:
+    """[year, crop]: the share of each crop's need that it goes without."""
+    return by_year(basin, solved.shards.map(_dry_shares, solved.policy))
+
+
+def yearly_values(basin: Basin, point: Point, workers: Workers) -> Floats:
+    return by_year(basin, workers.spread(basin).map(Shard.values, point))
+
+
 def keep_promises(
     basin: Basin, years: Flags, method: Method, workers: Workers, clock: Clock, start: Floats
 ) -> Promised | None:
     """The charge for a broken promise is raised until none is broken, if that can be."""
     promised = None
-    for penalty in _penalty(basin) * np.array([1, 20, 400]):
+    for penalty in first_penalty(basin) * np.array(RAISES):
         try:
             solved = optimise(with_promises(basin, years, penalty), method, workers, clock, start)
         except (UnmetError, LimitError, SolverError):
             # Promises that cannot be kept drive the charges up until one of these ends the search.
             break
-        promised, start = Promised(solved, years, served_years(basin, solved)), solved.policy.design
+        promised, start = Promised(solved, served_years(basin, solved)), solved.policy.design
         if promised.meets(basin):
             break
     return promised
 
 
-def first_plan(basin: Basin, free: Solved, workers: Workers, clock: Clock) -> Promised | None:
-    """Promise the years in which it costs least, design for that, and choose again, for as long as it gains."""
+def first_plan(basin: Basin, free: Solved, standing: Standing, workers: Workers, clock: Clock) -> Promised | None:
+    """Promise the years in which it costs least, design for that, and choose again, for as long as it gains.
+
+    It solves a year at a time, so it suits any number of them.
+    """
     best: Promised | None = None
     design, handover, tried = free.policy.design, free.policy.handover, set()
-    patient = Clock(max(clock.limit - clock.seconds, 5.0))
-    for attempt in range(12):
-        clock.report("finding a first plan that meets the targets", attempt)
+    patient = Clock(max(clock.left, _GRACE))
+    for _ in range(_MOST_ATTEMPTS):
+        standing.report(best.solved.optimum.value if best else -np.inf)
         years = _cheapest_years(basin, Point(design, free.optimum.bonus, None, handover), workers)
         if years.tobytes() in tried or (best and clock.is_up()):
             break
@@ -74,25 +90,22 @@ def first_plan(basin: Basin, free: Solved, workers: Workers, clock: Clock) -> Pr
         if promised.meets(basin):
             gain = value - best.solved.optimum.value if best else np.inf
             best = promised if gain > 0 else best
-            if gain < 1e-6 * abs(value):
+            if gain < _NO_GAIN * abs(value) or standing.is_near(value, standing.bound):
                 break
     return best
 
 
-def _penalty(basin: Basin) -> float:
+def first_penalty(basin: Basin) -> float:
     """One year's promise can hold back a whole district's income, so the charge grows with the years."""
     return min(4.0 * len(basin.years), 2e4)
 
 
 def _cheapest_years(basin: Basin, point: Point, workers: Workers) -> Flags:
-    def values(of: Basin) -> Floats:
-        return by_year(basin, workers.spread(of).map(Shard.values, point))
-
-    unbound, count = values(basin), len(basin.targets)
+    unbound, count = yearly_values(basin, point, workers), len(basin.targets)
     years = np.zeros((len(basin.years), count), dtype=bool)
     for target, reliability in enumerate(basin.targets.reliability):
         always = np.broadcast_to(np.arange(count) == target, years.shape)
-        loss = np.round(unbound - values(with_promises(basin, always, 100.0)), 9)
+        loss = np.round(unbound - yearly_values(with_promises(basin, always, 100.0), point, workers), 9)
         order = np.lexsort((-np.arange(len(loss)), loss))
         before = np.cumsum(basin.years.probability[order]) - basin.years.probability[order]
         years[order[before < reliability - REACHED], target] = True
@@ -106,3 +119,12 @@ def _served(shard: Shard, policy: Policy) -> tuple[Indices, Flags]:
         scenarios.append(basin.years.scenario)
         served.append(np.column_stack([full[covers].all(axis=0) for covers in basin.targets.covers]))
     return np.concatenate(scenarios), np.concatenate(served)
+
+
+def _dry_shares(shard: Shard, policy: Policy) -> tuple[Indices, Floats]:
+    layout, scenarios, shares = Design(shard.basin), [], []
+    for basin, operations in shard.operations(policy):
+        watered = Accounts(basin, layout, policy.design, operations).watered
+        scenarios.append(basin.years.scenario)
+        shares.append(np.where(watered < FULL, 1 - watered, 0.0).T)
+    return np.concatenate(scenarios), np.concatenate(shares)

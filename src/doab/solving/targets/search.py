@@ -1,0 +1,134 @@
+"""The search for the years that may fail: plans from `swaps.py` and bounds from `relaxation.py`, until they meet.
+
+Each step has work for both, which two cores do side by side. Neither looks at the other until the step is over, so
+the result does not depend on which is quicker, nor on how many cores there are.
+"""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
+
+from doab.arrays import Floats
+from doab.solving.choices import Limits
+from doab.solving.clock import Clock
+from doab.solving.targets.alone import finite_limits
+from doab.solving.targets.dry_land import DryLand
+from doab.solving.targets.exact import best_years
+from doab.solving.targets.relaxation import Relaxation
+from doab.solving.targets.standing import Standing
+from doab.solving.targets.swaps import Swaps
+
+_LOOKS = 3
+"""The relaxation is solved again with the ceilings that its own design shows, up to so many times."""
+_CONFINED_WITHIN = 0.03
+"""With a wider gap than this, too many designs could beat the plan for it to be worth confining them."""
+_SIDE_BY_SIDE_FROM = 100
+"""Years × targets from which a step is long enough for a second thread."""
+
+
+class Search:
+    """It starts from the `design` with no targets, under which a share `dry[year, crop]` of each crop lacks water."""
+
+    def __init__(
+        self, model: DryLand, design: Floats, dry: Floats, standing: Standing, clock: Clock, cores: int
+    ) -> None:
+        self._model, self._design, self._standing, self._clock = model, design, standing, clock
+        self._short = model.by_target((dry * model.design.crop_areas(design))[:, model.crop])
+        self._likely = model.likely(design, dry > 0)
+        choices = self._short.size
+        self._is_shared = cores > 1 and choices >= _SIDE_BY_SIDE_FROM
+        # A swap in a large programme moves many targets at once, and takes far longer.
+        self._patience = 6 if model.is_large else min(choices // 8 + 2, 30)
+        self._shakes = 0 if model.is_large else min(choices // 40, 8)
+        self._swaps = Swaps(model, self._likely, self._limits_of(design), clock, standing.offer)
+
+    @cached_property
+    def _relaxation(self) -> Relaxation:
+        relaxation = Relaxation(self._model, self._likely, self._clock)
+        relaxation.look_at(self._design)
+        return relaxation
+
+    @property
+    def _is_over(self) -> bool:
+        return self._standing.is_closed or self._clock.is_up()
+
+    def quickly(self) -> None:
+        """A good plan, and the bound that takes no account of single years."""
+        self._side_by_side(self._first_plan, lambda: self._bound(by_year=False))
+
+    def thoroughly(self) -> None:
+        """Better plans from other starts, and the closest bound that needs no branching."""
+        self._standing.stage = "improving the plan"
+        if not self._is_over:
+            relaxed, bound = self._relaxation.values, self._standing.bound
+            self._side_by_side(lambda: self._better_plans(relaxed, bound), self._closer_bound)
+
+    def exactly(self) -> None:
+        """Branch and bound. A second core goes on looking for plans, in case the time runs out."""
+        standing, relaxation = self._standing, self._relaxation
+        standing.stage = "proving the choice of years"
+        if standing.best and not self._is_over:
+            relaxation.look_at(standing.best.values[: len(self._design)])
+            if standing.bound - standing.value < _CONFINED_WITHIN * abs(standing.value):
+                relaxation.confine(standing.value)
+                standing.lower_to(max(relaxation.bound(by_year=True), standing.value))
+        if self._is_over:
+            return
+        values = best_years(relaxation.programme, self._model.whole.weight, standing, self._clock)
+        if values is not None:
+            # HiGHS's plan is near its rows only to its own tolerance, so the plan for its years is found again.
+            swaps = Swaps(self._model, self._likely, self._limits_of(values), Clock(), standing.offer)
+            swaps.keep(values[relaxation.programme.fails] < 0.5)
+
+    def _first_plan(self) -> None:
+        swaps, bound = self._swaps, self._standing.bound
+        start = swaps.start_from if self._model.is_large else swaps.start_gently
+        start(self._short)
+        self._improve(self._patience // 3 + 1, bound, most=self._patience)
+        if self._standing.best is None and self._model.design.has_choices:
+            # What was not worth building may be what the targets need.
+            swaps.limit_to(self._limits_of(self._model.design.upper))
+            start(self._short)
+        if self._standing.best is None:
+            self._improve(self._patience, bound)
+
+    def _better_plans(self, relaxed: Floats | None, bound: float) -> None:
+        if not self._model.is_large:
+            self._improve(self._patience, bound)
+        if relaxed is not None:
+            self._swaps.start_from(self._model.by_target(self._model.lack(relaxed)))
+            self._improve(self._patience, bound)
+        for _ in range(self._shakes):
+            if not self._standing.is_near(self._standing.value, bound):
+                self._swaps.shake()
+                self._improve(self._patience // 2, bound)
+
+    def _improve(self, patience: int, bound: float, most: int | None = None) -> None:
+        self._swaps.improve(patience, most or 15 * patience, lambda value: self._standing.is_near(value, bound))
+
+    def _bound(self, *, by_year: bool) -> None:
+        self._standing.lower_to(self._relaxation.bound(by_year=by_year))
+
+    def _closer_bound(self) -> None:
+        relaxation = self._relaxation
+        for look in range(_LOOKS):
+            self._bound(by_year=True)
+            if look + 1 == _LOOKS or relaxation.values is None or self._model.is_large:
+                break
+            if not relaxation.look_at(relaxation.values[: len(self._design)]):
+                break
+
+    def _limits_of(self, design: Floats) -> Limits:
+        """Swaps pay the same fixed costs as this design."""
+        layout = self._model.design
+        return finite_limits(layout, layout.limits_given(design[layout.built] > 0.5))
+
+    def _side_by_side(self, for_plans: Callable[[], None], for_bounds: Callable[[], None]) -> None:
+        if self._is_shared:
+            with ThreadPoolExecutor(1) as pool:
+                other = pool.submit(for_bounds)
+                for_plans()
+                other.result()
+        else:
+            for_plans()
+            for_bounds()

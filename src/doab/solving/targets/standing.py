@@ -1,0 +1,56 @@
+"""How the search stands: the best plan so far, and the bound that no plan can beat."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from doab.arrays import Flags, Floats
+from doab.solving.clock import Clock, relative_gap
+
+PROVEN = 1e-7
+"""The gap at which the choice of years is proven: a tenth of that at which a plan is called optimal."""
+_TO_SPARE = 0.999
+"""The search aims a little inside the gap that was asked for, so that rounding cannot leave the plan outside it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """A plan that meets the targets by keeping `promised[year, target]`. `values` are the columns of a `DryLand`."""
+
+    value: float
+    promised: Flags
+    values: Floats
+
+
+class Standing:
+    """Two threads may use it at once, as long as one only offers plans and the other only lowers the bound."""
+
+    def __init__(self, bound: float, clock: Clock, money: float) -> None:
+        self.best: Draft | None = None
+        self.bound, self.goal = bound, max(PROVEN, _TO_SPARE * clock.gap)
+        self._clock, self._money, self.stage = clock, money, "finding a first plan"
+
+    @property
+    def value(self) -> float:
+        return self.best.value if self.best else -np.inf
+
+    @property
+    def is_closed(self) -> bool:
+        return self.bound == -np.inf or self.is_near(self.value, self.bound)
+
+    def is_near(self, value: float, bound: float) -> bool:
+        return relative_gap(value, bound) <= self.goal
+
+    def offer(self, draft: Draft | None) -> None:
+        if draft and draft.value > self.value:
+            self.best = draft
+        self.report()
+
+    def lower_to(self, bound: float) -> None:
+        self.bound = min(self.bound, bound)
+        self.report()
+
+    def report(self, value: float = -np.inf) -> None:
+        """`value` is that of a plan that is known, but not yet drafted."""
+        value = max(value, self.value)
+        self._clock.report_plan(self.stage, value * self._money, max(self.bound, value) * self._money)
