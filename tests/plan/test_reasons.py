@@ -103,3 +103,18 @@ def test_unbuilt_land_has_its_true_reason():
     assert "but not its fixed cost" in said(solved(districts=[land], finance={"rate": 0, "years": 1}))
     canal = {"from": "River", "to": "Farm", "cost": 7}
     assert "costs too much to bring" in said(solved(districts=[{"name": "Farm", "area_cost": 4}], canals=[canal]))
+
+
+def test_the_headline_counts_a_reserve_only_while_water_is_used():
+    parts = one_river(calendar={"periods": {"jan": ["jan"], "sep": ["sep"]}}, units={"flow": "m3/day"})
+    parts["rivers"][0]["reserve"] = 1
+    parts["crops"][0]["water"] = {"sep": 1}
+    parts["flows"] = {"year": [1, 1, 2, 2], "period": ["jan", "sep"] * 2, "River": [5, 20, 5, 90]}
+    plan = doab.solve(doab.build(**parts))
+    assert dict(plan.reserves[["period", "years_missed"]].values) == {
+        "jan": 2,
+        "sep": 1,
+        "all periods": 2,
+        "periods of use": 1,
+    }
+    assert "While water is used, natural flow falls below the reserve of River in 1 of 2 years." in said(plan)

@@ -21,7 +21,7 @@ MARGINAL = 0.05
 """A choice is marginal if a cost overrun of this share would undo its gain."""
 MOST_CHOICES = 12
 _EFFORT = 1_000_000
-"""Coefficients times solves, for trying works that the plan left out in the place of those that it built."""
+"""Coefficients times solves, for trying the other choices of a fixed cost the other way, one at a time."""
 _SEARCHED_COEFFICIENTS, _SEARCHED_YEARS = 200_000, range(500, 2_001)
 """With many years the decomposition is quicker, and a small sample would call a small choice marginal by chance."""
 
@@ -70,9 +70,12 @@ def _replanned(basin: Basin, design: Floats, built: list[_Built]) -> Iterator[fl
     """The best objective, and then that without each."""
     replanner = Replanner(basin, design)
     yield replanner.best()
-    others = [None, *np.flatnonzero(~replanner.paid).tolist()[: _EFFORT // (replanner.size * len(built))]]
+    layout = replanner.layout
+    open_choices = np.flatnonzero(layout.lower[layout.built] < layout.upper[layout.built])
+    unpaid_first = sorted(open_choices.tolist(), key=lambda choice: bool(replanner.paid[choice]))
+    others = [None, *unpaid_first[: _EFFORT // (replanner.size * len(built))]]
     for its in built:
-        found = [replanner.best(its.place, its.without, paying=other) for other in others]
+        found = [replanner.best(its.place, its.without, reversing=other) for other in others]
         yield max((value for value in found if value is not None), default=None)
 
 

@@ -24,7 +24,7 @@ def explained(solution: Solution) -> PlanRecord:
     reasons = Reasons(
         causes=shortages.cause_rows(),
         limits=shortages.limit_rows(),
-        reserves=reserve_rows(solution.study),
+        reserves=reserve_rows(solution.study, solution.basin.periods),
         unbuilt=[] if plan.design_given else unbuilt_rows(summary, plan.districts),
         choices=choices,
     )

@@ -44,13 +44,13 @@ class Replanner:
         rows = self._whole.design_rows[len(self._whole.design_rows) - len(self._whole.integers) :]
         self._highs.set_row_bounds(rows, np.full(len(rows), -np.inf), np.full(len(rows), np.inf))
 
-    def best(self, place: int | None = None, size: float = 0.0, *, paying: int | None = None) -> float | None:
-        """The best objective with this place of the design at this size, and one more fixed cost paid if `paying`.
+    def best(self, place: int | None = None, size: float = 0.0, *, reversing: int | None = None) -> float | None:
+        """The best objective with this place of the design at this size, and `reversing` one choice of a fixed cost.
 
         None if there is no such plan.
         """
         layout = self.layout
-        paid = self.paid | (np.arange(len(self.paid)) == paying) | (layout.addition == place)
+        paid = (self.paid ^ (np.arange(len(self.paid)) == reversing)) | (layout.addition == place)
         lower, upper = layout.limits_given(paid)
         lower[layout.extension], upper[layout.extension], upper[layout.crop_area] = 0.0, np.inf, np.inf
         if place is not None:

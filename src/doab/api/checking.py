@@ -1,6 +1,7 @@
 """What was understood of a study, without solving it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from doab.api.arguments import checked
@@ -11,8 +12,8 @@ from doab.report.content.document import Document
 from doab.report.content.input_sheets import contents, reading_sheets
 from doab.report.content.overview_sheets import overview_sheets
 from doab.report.formats.page import notebook_html
-from doab.report.formats.terminal import sheet_texts
-from doab.study.study import Study
+from doab.report.formats.terminal import harmless, sheet_texts
+from doab.study.study import Study, flows_note_of, origin_of
 from doab.study.words import counted
 
 if TYPE_CHECKING:
@@ -61,19 +62,21 @@ class Check:
 
     def to_dict(self) -> dict[str, Any]:
         """All of it as plain data: what `--json` prints."""
-        about = {"name": self._study.name, "units": self._units, "warnings": self.warnings}
+        about: dict[str, Any] = {"name": self._study.name, "units": self._units, "warnings": self.warnings}
+        about |= flows_note_of(self._study)
         return dict(as_plain(about | {"scenarios": len(self._study.flows), "inputs": self._inputs}))
 
     def __str__(self) -> str:
         texts = sheet_texts(reading_sheets(self._inputs, self._units), notes=True, most_rows=_MOST_ROWS)
-        return "\n\n".join([*texts, self._verdict()])
+        return "\n\n".join([*map(harmless, flows_note_of(self._study).values()), *texts, self._verdict()])
 
     def __repr__(self) -> str:
         return f"<Check: {self._verdict()}>"
 
     def _repr_html_(self) -> str:
         title, sheets = self._study.name or "Study", reading_sheets(self._inputs, self._units)
-        return notebook_html(Document("check", title, "Check", [self._verdict()], "", self.warnings, sheets, {}))
+        document = Document("check", title, "Check", [self._verdict()], "", self.warnings, sheets, {})
+        return notebook_html(replace(document, subtitle=origin_of(self._study).flows_note))
 
     def _verdict(self) -> str:
         warnings = f" It has {counted(len(self.warnings), 'warning')}." if self.warnings else ""

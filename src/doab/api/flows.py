@@ -12,8 +12,8 @@ from doab.hydrology.synthetic import synthetic_years
 from doab.plan.records.fields import tidy
 from doab.report.content.synthesis import comparison_sheets
 from doab.report.formats.flows_file import write_flows
-from doab.report.formats.terminal import sheet_texts
-from doab.study.study import Study, carries_over, origin_of
+from doab.report.formats.terminal import harmless, sheet_texts
+from doab.study.study import Study, carries_over, flows_note_of, origin_of
 from doab.study.variation import with_flows
 from doab.study.words import listed
 
@@ -47,7 +47,7 @@ class Synthesis:
         """What `--json` prints."""
         rows = self._comparison.astype(object).where(self._comparison.notna(), None).to_dict("records")
         about = {"years": len(self.study.flows), "seed": self._seed, "units": self.study.units.model_dump()}
-        return dict(tidy(about | {"warnings": self.warnings, "statistics": rows}))
+        return dict(tidy(about | flows_note_of(self.study) | {"warnings": self.warnings, "statistics": rows}))
 
     def write(self, path: StrPath) -> None:
         """Write the years as a .csv or .parquet flows file, which `--flows` and `doab.load` take."""
@@ -55,7 +55,8 @@ class Synthesis:
 
     def __str__(self) -> str:
         sheets = comparison_sheets(self.to_dict()["statistics"], len(self.study.flows), self.study.units.volume)
-        return "\n\n".join(sheet_texts(sheets, notes=True, most_rows=200))
+        note = map(harmless, flows_note_of(self.study).values())
+        return "\n\n".join([*note, *sheet_texts(sheets, notes=True, most_rows=200)])
 
 
 def synthesize(study: Study, years: int, seed: int = 0) -> Synthesis:

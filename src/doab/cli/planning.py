@@ -226,16 +226,20 @@ def export(
     flow_scale: FlowScale = 1.0,
 ) -> None:
     """Write the whole programme for another solver."""
+    from doab.study.study import flows_note_of
+
     loaded = doab.load(study, flows=flows, flow_scale=flow_scale)
+    note = flows_note_of(loaded)
     doab.export(loaded, file)
     warn(loaded.warnings)
     if json:
         from doab.analysis.export import SENSES
 
         about = {"file": str(file), "sense": SENSES[file.suffix.lower()], "scenarios": len(loaded.flows)}
-        print_json(about | {"units": loaded.units.model_dump(), "warnings": loaded.warnings})
+        print_json(about | note | {"units": loaded.units.model_dump(), "warnings": loaded.warnings})
     else:
-        print(f"Wrote {file}. Its objective is to be maximised, and is in {loaded.units.money or 'money'} a year.")
+        money = loaded.units.money or "money"
+        print(*note.values(), f"Wrote {file}. Its objective is to be maximised, and is in {money} a year.", sep="\n")
 
 
 def _key_and_values(text: str) -> tuple[str, list[Any]]:

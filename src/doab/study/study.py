@@ -98,6 +98,12 @@ class Study:
         return study_of(name, checked, varied_flows(self, checked, scale), origin)
 
 
+def flows_note_of(study: Study) -> dict[str, str]:
+    """The key of a result's JSON that says that the flows were scaled or replaced; or no key."""
+    note = origin_of(study).flows_note
+    return {"flows_note": note} if note else {}
+
+
 def study_of(name: str | None, checked: Checked, flows: Flows | None, origin: Origin) -> Study:
     """The study, or an InputError with all of its faults."""
     faults = [*checked.faults, *(_faults_with_flows(checked, flows, origin.place) if flows else ())]

@@ -59,6 +59,13 @@ def test_changed_flows_are_said_under_every_title(written, tmp_path):
     assert str(other).splitlines()[1] == "The flows are those of dry.csv, not the study's own."
 
 
+@pytest.mark.parametrize("words", [["check"], ["synthesize", "--years", 20], ["export", "all.lp"]])
+def test_commands_with_no_title_say_it_first(run, words):
+    words = [words[0], EXAMPLES / "mountain-transfer", *words[1:], "--flow-scale", 0.5]
+    assert run(*words).out.splitlines()[0] == "All flows are multiplied by 0.5."
+    assert json.loads(run(*words, "--json").out)["flows_note"] == "All flows are multiplied by 0.5."
+
+
 def test_a_scenario_that_excel_takes_for_a_date_has_a_label_that_it_does_not(written):
     years = pd.read_csv(written[1] / "operations.csv")
     assert (years.scenario[1], years.label[1]) == ("1-2", "scenario 1-2")

@@ -1,13 +1,13 @@
 """How often the natural flow meets each reserve."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from doab.arrays import Flags, Floats
+from doab.arrays import Floats
 from doab.plan.records.reasons import ReserveRow
 from doab.plan.summary.arrays import as_chance
 from doab.study.study import Study, reserves
-
-ALL_PERIODS = "all periods"
 
 
 def reserve_volumes(study: Study) -> Floats:
@@ -20,18 +20,25 @@ def as_years(study: Study, chance: float) -> int | None:
     return round(chance * len(study.flows)) if study.flows.are_years and len(study.flows) > 1 else None
 
 
-def reserve_rows(study: Study) -> list[ReserveRow]:
-    """A share of the natural flow is always met, and has no row."""
-
-    def row(river: str, period: str, volume: float, is_missed: Flags) -> ReserveRow:
-        missed = float(study.flows.probability @ is_missed)
-        met, years = as_chance(1 - missed), as_years(study, missed)
-        return ReserveRow(river=river, period=period, reserve=volume, chance_met=met, years_missed=years)
-
-    rows = []
+def reserve_rows(study: Study, in_use: Sequence[str]) -> list[ReserveRow]:
+    """`in_use` are the periods in which water is used or stored. A share of the natural flow is always met."""
+    names, rows = study.calendar.period_names, []
     for place, (river, volumes) in enumerate(zip(study.rivers, reserve_volumes(study), strict=True)):
-        if len(periods := np.flatnonzero(volumes)):
-            is_missed = study.flows.natural[:, place] < volumes * (1 - 1e-9)
-            rows += [row(river.name, study.calendar.period_names[t], volumes[t], is_missed[:, t]) for t in periods]
-            rows += [row(river.name, ALL_PERIODS, volumes.sum(), is_missed.any(axis=1))] * (len(periods) > 1)
+        periods = np.flatnonzero(volumes).tolist()
+        used = [period for period in periods if names[period] in in_use]
+        groups = [(names[period], [period]) for period in periods]
+        groups += [("all periods", periods)] * (len(periods) > 1)
+        groups += [("periods of use", used)] * (0 < len(used) < len(periods))
+        for name, its in groups:
+            is_missed = study.flows.natural[:, place, its] < volumes[its] * (1 - 1e-9)
+            missed = float(study.flows.probability @ is_missed.any(axis=1))
+            row = ReserveRow(
+                river=river.name,
+                period=name,
+                reserve=volumes[its].sum(),
+                chance_met=as_chance(1 - missed),
+                years_missed=as_years(study, missed),
+                in_use=set(its) <= set(used),
+            )
+            rows.append(row)
     return rows

@@ -50,10 +50,11 @@ class ReserveRow(Record):
     """A reserve that is given as a flow. A plan keeps it whenever the natural flow does, and else leaves that flow."""
 
     river: str = figure("As in the study.", "River")
-    period: str = figure("A period, or `all periods` for all of them in the same year.", "Period")
+    period: str = figure("A period; or `all periods`, or the `periods of use`, together in one year.", "Period")
     reserve: float = figure("As in the study, as a volume.", "Reserve", Unit.VOLUME)
     chance_met: float = figure("The chance that the natural flow reaches it.", "Met", Unit.SHARE)
     years_missed: int | None = figure("The years in which it does not, if equally likely.", "Missed", Unit.YEARS)
+    in_use: bool = figure("Whether the plan uses or stores water then.", unit=Unit.FLAG, default=True)
 
 
 class Unbuilt(Record):

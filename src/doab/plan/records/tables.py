@@ -273,7 +273,7 @@ class YearClass(Record):
         "By reservoir and period: the mean storage at its end.", unit=Unit.VOLUME, default_factory=dict
     )
     supply: dict[str, Supply] = figure(
-        "By user, in a study with canals to users, wells, towns or deficits.", default_factory=dict
+        "By user, in a study with canals to users, wells, reservoirs, towns or deficits.", default_factory=dict
     )
 
 

@@ -58,11 +58,11 @@ def _supply(volumes: Floats) -> Supply:
 def _supplies(summary: Summary) -> dict[str, Floats]:
     """For each user with any need: [figure of `Supply`, class of year], weighted by probability.
 
-    Empty where there is nothing to tell: no towns, no deficits, and no water but from a district's own river.
+    Empty where there is nothing to tell: no towns, reservoirs or deficits, and no canal or well to a district.
     """
     basin, sums = summary.basin, summary.tally.sums
     routes, crops, count = basin.routes, basin.crops, len(basin.users.names)
-    if not (basin.towns.names or len(crops.with_deficit) or (routes.to_user != NONE).any()):
+    if not (basin.towns.names or basin.reservoirs.names or len(crops.with_deficit) or (routes.to_user != NONE).any()):
         return {}
     arriving = sums["sent"].sum(axis=1) * (1 - routes.loss[:, None])
     is_well = np.array(basin.works.kind, dtype=str)[routes.works] == "well"

@@ -57,20 +57,22 @@ def why_years_fail(plan: PlanRecord) -> str:
 
 def how_reserves_fare(plan: PlanRecord) -> str:
     by_river: dict[str, list[ReserveRow]] = {}
-    for row in plan.reasons.reserves if plan.reasons else ():
+    rows = plan.reasons.reserves if plan.reasons else []
+    for row in (row for row in rows if row.in_use):
         by_river.setdefault(row.river, []).append(row)
+    opening = "Natural flow" if all(row.in_use for row in rows) else "While water is used, natural flow"
     # A river's last row is that of all its periods together.
     missed = sorted((its for its in by_river.values() if its[-1].chance_met < 1), key=lambda its: its[-1].chance_met)
     if not missed:
-        return "Every reserve is met in every year." if by_river else ""
+        return f"{opening} meets every reserve in every year." if by_river else ""
     parts = []
     for *periods, whole in missed[:_NAMED]:
-        worst = min(periods, key=lambda row: row.chance_met, default=None)
+        worst = min(periods, key=lambda row: row.chance_met) if len(periods) > 1 else None
         when = _share_of_years(plan, 1 - whole.chance_met, whole.years_missed)
         parts.append(f"{whole.river} in {when}" + (f" (most often in {_in_words(worst.period)})" if worst else ""))
     more = f" So it does on {counted(len(missed) - _NAMED, 'more river')}." if len(missed) > _NAMED else ""
     rest = " The other reserves are always met." if len(missed) < len(by_river) else ""
-    return f"Natural flow falls below the reserve of {', and of '.join(parts)}.{more}{rest}"
+    return f"{opening} falls below the reserve of {', and of '.join(parts)}.{more}{rest}"
 
 
 def why_unbuilt(plan: PlanRecord) -> str:

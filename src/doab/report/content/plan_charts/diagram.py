@@ -180,7 +180,7 @@ class _Diagram:
                 while any(abs(y - other) < 48 for other in taken):
                     y += 6
                 taken.append(y)
-                self._links.append(text(start.x - 68, y - 3, canal.name, INK, "end", 23))
+                self._links.append(text(start.x - 68, y - 3, canal.name, INK, "end", 22))
                 self._links += [
                     text(start.x - 68, y + 12 + 14 * n, its, _CANAL_INK, "end", 26) for n, its in enumerate(lines)
                 ]

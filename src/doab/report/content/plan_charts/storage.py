@@ -27,13 +27,12 @@ _CLASSES = {"very dry": VERMILION, "dry": ORANGE, "below normal": "#aab4c0", "ab
 def storage_through_record(plan: PlanRecord, record: StorageRecord | None, units: Labels) -> list[Chart]:
     charts = []
     for name, capacity in _largest(plan).items():
-        if not record or name not in record.storage:
+        if not (record and plan.inputs) or name not in record.storage:
             continue
-        periods = list(plan.rivers[0].flow)
         rows = [
-            {"time": round(year + (place + 1) / len(periods), 3), "at": f"{period} {year}", "storage": storage}
+            {"time": round(year + end, 3), "at": f"{period} of the year {year}", "storage": storage}
             for year, its in zip(record.years, record.storage[name], strict=True)
-            for place, (period, storage) in enumerate(zip(periods, its, strict=True))
+            for (period, end), storage in zip(_period_ends(plan).items(), its, strict=True)
         ]
         years = {"format": "d", "tickMinStep": 1, "tickCount": 10}
         encoding = {
@@ -87,6 +86,13 @@ def yield_charts(curves: list[YieldCurve], units: Labels) -> list[Chart]:
         ) | {"data": {"values": [{"storage": curve.chosen, "what": "The plan's capacity"}]}}
         charts.append(chart(f"{curve.reservoir}: storage and yield", rows, [line, chosen], 180))
     return charts
+
+
+def _period_ends(plan: PlanRecord) -> dict[str, float]:
+    """In years from 1 January of the calendar year in which the study's year ends, and for which it is named."""
+    lasts = {period: months[-1] for period, months in plan.inputs.calendar.periods.items()} if plan.inputs else {}
+    end = list(lasts.values())[-1]
+    return {period: month / 12 - (month > end) for period, month in lasts.items()}
 
 
 def _largest(plan: PlanRecord) -> dict[str, float | None]:
