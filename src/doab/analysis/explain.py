@@ -15,17 +15,16 @@ from doab.solving.highs import releasing_highs
 from doab.solving.machines.workers import one_thread_each
 
 
-@releasing_highs()
 def explained(solution: Solution) -> PlanRecord:
     """The record with its reasons and its water balance."""
-    plan, summary, shortages = solution.record, solution.summary, Shortages(solution.summary)
-    with one_thread_each():
-        choices = [] if plan.design_given else choices_of(solution)
-    reasons = Reasons(
-        causes=shortages.cause_rows(),
-        limits=shortages.limit_rows(),
-        reserves=reserve_rows(solution.study, solution.basin.periods),
-        unbuilt=[] if plan.design_given else unbuilt_rows(summary, plan.districts),
-        choices=choices,
-    )
-    return replace(plan, reasons=tidy(reasons), balance=tidy(balance_rows(summary)))
+    plan, summary = solution.record, solution.summary
+    with one_thread_each(), releasing_highs():
+        shortages = Shortages(summary)
+        reasons = Reasons(
+            causes=shortages.cause_rows(),
+            limits=shortages.limit_rows(),
+            reserves=reserve_rows(solution.study, solution.basin.periods),
+            unbuilt=[] if plan.design_given else unbuilt_rows(summary, plan.districts),
+            choices=[] if plan.design_given else choices_of(solution),
+        )
+        return replace(plan, reasons=tidy(reasons), balance=tidy(balance_rows(summary)))

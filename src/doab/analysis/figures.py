@@ -14,24 +14,25 @@ from doab.plan.spread import Distribution
 from doab.plan.tally import class_limits, tally
 from doab.solving.decomposition.shard import Shard, yearly_solver_name
 from doab.solving.highs import releasing_highs
+from doab.solving.machines.workers import one_thread_each
 
 CLASSES = 40
 _RULE_SAMPLE, _PLANE_POINTS = 20_000, 1_200
 
 
-@releasing_highs()
 def figures_of(solution: Solution) -> Figures:
     spread = Distribution(solution.income, solution.study.flows.probability)
     shares = np.cumsum(spread.probability) if len(solution.income) <= 400 else np.linspace(0, 1, 401)[1:]
     exceedance = Exceedance(below=shares.tolist(), income=spread.quantile(shares).tolist())
-    figures = Figures(
-        exceedance=exceedance,
-        by_wetness=_by_wetness(solution),
-        plane=_plane(solution),
-        area_curves=area_curves(solution),
-        storage=storage_record(solution.summary),
-        yield_curves=yield_curves(solution.summary),
-    )
+    with one_thread_each(), releasing_highs():
+        figures = Figures(
+            exceedance=exceedance,
+            by_wetness=_by_wetness(solution),
+            plane=_plane(solution),
+            area_curves=area_curves(solution),
+            storage=storage_record(solution.summary),
+            yield_curves=yield_curves(solution.summary),
+        )
     return tidy(figures)
 
 

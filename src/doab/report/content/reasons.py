@@ -52,7 +52,7 @@ def why_years_fail(plan: PlanRecord) -> str:
         f"in {percent(row.probability, 0) if row.years is None else f'{row.years:,}'}, {phrase(row)}{_if_dry(row)}"
         for row in named
     ]
-    return f"{opening}. {'The chief causes' if len(named) < len(causes) else 'The causes'}: {'; '.join(parts)}."
+    return f"{opening}. The {'chief ' * (len(named) < len(causes))}causes, the worst first: {'; '.join(parts)}."
 
 
 def how_reserves_fare(plan: PlanRecord) -> str:
