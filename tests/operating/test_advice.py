@@ -67,6 +67,17 @@ def test_what_the_operator_says_is_so_stands():
     assert "outside anything in the study's record" in " ".join(told.warnings)
 
 
+def test_the_chance_of_a_harvest_is_what_the_rule_would_bring():
+    """May tells nothing, and August fails in one year of four."""
+    years = [
+        {"year": 2001 + year, "period": period, "Alder": flow}
+        for year in range(20)
+        for period, flow in (("may", 9), ("august", 6 if year % 4 else 0))
+    ]
+    told = doab.advise(doab.build(**dry_august(flows=years)), DESIGN, years[:1])
+    assert told.crops.loc[0, ["planted", "chance_of_harvest"]].tolist() == [1000, 0.75]
+
+
 def test_before_the_season_there_is_only_an_outlook():
     told = doab.advise(doab.build(**valley(record())), DESIGN, YEAR[:6])
     assert told.crops.action.tolist() == ["wait", "wait"]

@@ -66,6 +66,10 @@ def test_finance_counts_the_cost_of_land_given_up():
     assert result["finance"]["net_present_value"] == pytest.approx(1_750_000)
 
 
+def test_a_gain_from_giving_land_up_gets_a_warning():
+    assert "below its rainfed_cost" in simulated(dry_august(maize={"rainfed_cost": 500})).warnings[-1]
+
+
 def test_the_water_factor_is_known_but_not_the_price():
     def income(**factor):
         return simulated(dry_august(conditions=[{"scenario": "9-0", **factor}])).expected_income

@@ -37,7 +37,7 @@ def advise_on(study: Study, design: FixedDesign, so_far: SoFar, given: Mapping[s
         left = rule.year.left(values)
     flows, water = so_far.natural[rivers] / basin.scales.volume, _water_factors(study, scheme, so_far.year)
     present = present_of(rule, flows, water, told, left)
-    outlook = rule.look_ahead(present.decided, flows, water, present.taken)
+    outlook = rule.outcomes(present.decided, flows, water, present.taken)
     warnings = [*so_far.warnings, *_unheard_of(study, so_far), *present.warnings]
     now = _Now(study, rule, outlook, flows, water)
     record = AdviceRecord(

@@ -40,12 +40,13 @@ class History(NamedTuple):
 
 
 def planting_rows(summary: Summary, scheme: Scheme, history: History) -> tuple[list[PlantingRow], list[Plantings]]:
-    """The table for all crops, and each year's points for the largest."""
+    """The table for all crops, and each year's points for those whose area planted varies most."""
     basin, rows, points = scheme.basin, [], []
     weights, names = summary.study.flows.probability[history.years], summary.study.flows.names[history.years]
     weights, so_far = weights / weights.sum(), scheme.natural[history.years].cumsum(axis=2) * basin.scales.volume
     shown = slice(None, None, -(-len(weights) // _POINTS))
-    largest = np.argsort(-summary.crop_area, kind="stable")[:_CHARTS]
+    stakes = summary.crop_area * history.planted.std(axis=1).round(9)
+    charted = np.argsort(-stakes, kind="stable")[: min(_CHARTS, np.count_nonzero(stakes))]
     for planting, crop in summary.crops:
         if not (area := summary.crop_area[crop] * summary.scales.area):
             continue
@@ -72,7 +73,7 @@ def planting_rows(summary: Summary, scheme: Scheme, history: History) -> tuple[l
                     harvested=np.average(history.harvested[crop, years], weights=weights[years]) * area,
                 )
                 rows.append(row)
-        if crop in largest:
+        if crop in charted:
             by_year = Plantings(
                 district=planting.district,
                 crop=planting.crop,

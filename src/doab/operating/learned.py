@@ -44,8 +44,21 @@ class LearnedRule(Rule):
         seen = so_far.shape[1]
         if not self._trees or not np.array_equal(water, self._water):
             self._prepare(water)
-        tree = self._trees.get(seen) or self._tree(seen, water)
-        return Outlook(tree.solve(decided, self._available(so_far), taken), self._after(seen).probability)
+        return Outlook(self._trees[seen].solve(decided, self._available(so_far), taken), self._after(seen).probability)
+
+    def outcomes(self, decided: Floats, so_far: Floats, water: Floats, taken: Floats) -> Outlook:
+        """A tree's last branches know how they end, and so lose too few crops. Here the rule is run through each
+        other year's errors instead, a period at a time.
+        """
+        seen, forecast = so_far.shape[1], self._forecast
+        values = self._go_on(decided, so_far, water, seen - 1, taken)
+        futures = forecast.flows(forecast.logs(so_far) + forecast.hindsight[-1] - forecast.hindsight[seen])
+        futures[:, :, :seen] = so_far
+        count = min(self._most, len(futures)) if seen <= self.scheme.periods[-1] else 1
+        places = ((np.arange(count) + 0.5) * len(futures) / count).astype(np.intp)
+        chosen = futures[np.argsort(futures.sum(axis=(1, 2)), kind="stable")[places]]
+        ends = [self._go_on(values, flows, water, seen, taken) for flows in chosen]
+        return Outlook(np.array(ends), np.full(count, 1 / count))
 
     def _prepare(self, water: Floats) -> None:
         """Build each step's tree, and solve it for a usual year. Any other year is a few pivots from that."""

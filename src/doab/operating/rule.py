@@ -42,6 +42,10 @@ class Rule(ABC):
         `taken` is as in `Tree.solve`.
         """
 
+    def outcomes(self, decided: Floats, so_far: Floats, water: Floats, taken: Floats) -> Outlook:
+        """How the year may end under this rule. Where the tree is the whole truth, that is its own look ahead."""
+        return self.look_ahead(decided, so_far, water, taken)
+
     def step_at(self, seen: int) -> int:
         """The step that is due, or else the next to come, in the last of `seen` periods."""
         return int(np.searchsorted(self.scheme.periods, seen - 1))
@@ -52,14 +56,15 @@ class Rule(ABC):
         return values
 
     def follow(self, so_far: Floats, water: Floats, storage: Floats) -> Floats:
-        """The year's columns after these periods, from this `storage` in the reservoirs that carry over.
+        """The year's columns after these periods, from this `storage` in the reservoirs that carry over."""
+        return self._go_on(self.opening(storage), so_far, water, 0)
 
-        This is the only place where flows reach a rule, and each step is handed none but those up to its own.
-        """
-        values = self.opening(storage)
-        for step, period in enumerate(self.scheme.periods[self.scheme.periods < so_far.shape[1]].tolist()):
-            outlook = self.look_ahead(values, so_far[:, : period + 1].copy(), water)
-            values = np.where(self.year.step == step, outlook.values[0], values)
+    def _go_on(self, values: Floats, flows: Floats, water: Floats, seen: int, taken: Floats | None = None) -> Floats:
+        """Decide the steps of the periods after those `seen`. Each is handed no flows but those up to its own."""
+        for step, period in enumerate(self.scheme.periods.tolist()):
+            if seen <= period < flows.shape[1]:
+                outlook = self.look_ahead(values, flows[:, : period + 1].copy(), water, taken)
+                values = np.where(self.year.step == step, outlook.values[0], values)
         return values
 
     def run(self, flows: Scheme, years: Indices, storage: Floats) -> Floats:

@@ -106,6 +106,11 @@ def simulate_study(
         warnings.append(
             "The operator earns more than the plan only because the plan keeps to what the operator misses."
         )
+    if record.income.land_given_up > 0:
+        warnings.append(
+            "It pays to plant some land only to give it up, as a crop's irrigated_cost is below its rainfed_cost. "
+            "Check those costs."
+        )
     stopped = ["The solve with foresight stopped at a limit."] * (record.status == "limit")
     read = [*study.warnings, *(other.warnings if other else ()), *(given.warnings if given else ())]
     record.warnings = list(dict.fromkeys([*read, *stopped, *warnings]))

@@ -23,7 +23,7 @@ def advice_document(record: AdviceRecord) -> Document:
         footer = f"By the exact optimum over the {counted(record.futures, 'scenario')} that may still come."
     else:
         footer = (
-            f"By a rule learned from {counted(record.scenarios, 'year')}, which weighed "
+            f"By a rule learned from {counted(record.scenarios, 'year')}, and tried on "
             f"{counted(record.futures, 'way')} that the rest of the year may go."
         )
     footer += " Unless told otherwise, it takes the earlier periods to have been run by the same rule."
@@ -93,7 +93,7 @@ def _outlook(record: AdviceRecord) -> Iterator[str]:
         words = [f"{percent(chance, 0)} for {row.crop} in {row.district}" for chance, row in at_risk]
         yield f"The chance of carrying all that stands to harvest is {joined(words, _NAMED)}."
     elif any(row.action != "harvested" for _, row in chances):
-        yield "All that stands is carried to harvest in every case that was weighed."
+        yield "All that stands is carried to harvest in every case that was tried."
 
 
 def _sheets(record: AdviceRecord) -> dict[str, Sheet]:
@@ -106,7 +106,9 @@ def _sheets(record: AdviceRecord) -> dict[str, Sheet]:
         "wells": ("Wells", RouteAdvice),
         "rivers": ("The year so far", FlowSoFar),
     }
+    waits = any(row.action == "wait" for row in record.crops)
+    notes = {"crops": "For a crop that waits, the area planted is what is expected." * waits}
     return {
-        name: Sheet(name, title, columns_of(kind, record.units), as_plain(getattr(record, name)))
+        name: Sheet(name, title, columns_of(kind, record.units), as_plain(getattr(record, name)), notes.get(name, ""))
         for name, (title, kind) in tables.items()
     }

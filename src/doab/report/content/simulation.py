@@ -1,15 +1,17 @@
 """What a simulation says."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from doab.operating.records import GuideRow, OperatedCrop, OperatedIncome, PlantingRow, SimulationRecord
 from doab.plan.records.fields import as_plain, declared
 from doab.plan.records.tables import WORKS_ROWS
 from doab.report.content.chart import Chart
-from doab.report.content.decision import money
+from doab.report.content.decision import joined, money
 from doab.report.content.digits import number, percent, rounded
 from doab.report.content.document import Document, Section
 from doab.report.content.plan_sheets import plan_sheets
+from doab.report.content.reasons import reason_sheets
 from doab.report.content.sheet import Column, Sheet, columns_of, figures, figures_in
 from doab.study.words import counted
 
@@ -74,7 +76,9 @@ def simulation_sections(record: SimulationRecord, charts: dict[str, list[Chart]]
         ),
     ]
     if record.planting:
-        sections.append(Section("What to plant", [planting], [charts["planting"]], [sheets["planting"].brief()]))
+        drawn = charts.get("planting", [])
+        text = [*_always(record), *[planting] * bool(drawn)]
+        sections.append(Section("What to plant", text, [drawn], [sheets["planting"].brief()]))
     if record.guide_curves:
         sections.append(Section("Guide curves", [guides], [charts["guide_curves"]], [sheets["guide_curves"]]))
     return [
@@ -101,15 +105,24 @@ def _lead(record: SimulationRecord) -> list[str]:
     return lead
 
 
+def _always(record: SimulationRecord) -> Iterator[str]:
+    for share, words in ((1, "In every year the rule plants all of the"), (0, "The rule never irrigates the")):
+        if crops := [f"{row.crop} in {row.district}" for row in record.crops if row.mean_planted_share == share]:
+            yield f"{words} {joined(crops, 12)}."
+
+
 def _how(record: SimulationRecord) -> str:
     if record.method == "foreseen":
         return f"{counted(record.scenarios, 'scenario')}, run as in the plan: there is nothing to foresee."
     if record.method == "exact":
         return f"{counted(record.scenarios, 'scenario')}, run by the exact optimum over the tree of the study's table."
-    years = counted(record.scenarios, "year")
+    years, empty = (
+        counted(record.scenarios, "year"),
+        " Reservoirs start the first year empty." * bool(record.guide_curves),
+    )
     if record.folds is None:
-        return f"{years}, run by a rule learned from the study's own record."
-    return f"{years} in {record.folds} runs, each by a rule learned from other years only."
+        return f"{years}, run by a rule learned from the study's own record.{empty}"
+    return f"{years} in {record.folds} runs, each by a rule learned from other years only.{empty}"
 
 
 def _land(record: SimulationRecord, crops: Sheet) -> Sheet:
@@ -129,11 +142,13 @@ def _sheets(record: SimulationRecord) -> dict[str, Sheet]:
         _comparison(record),
         replace(crops, columns=[*crops.columns, *more], note=note),
         _income(record),
+        replace(sheets["districts"], note="Reliability is the chance that all its crops are full in the same year."),
         Sheet("planting", "Area to plant", columns_of(PlantingRow, units), as_plain(record.planting), planting),
         Sheet("guide_curves", "Guide curves", columns_of(GuideRow, units), as_plain(record.guide_curves)),
     )
     mine = {sheet.name: sheet for sheet in own}
-    return mine | {name: sheet for name, sheet in sheets.items() if name not in mine}
+    unused = {*mine, *(sheet.name for sheet in reason_sheets(record))}
+    return mine | {name: sheet for name, sheet in sheets.items() if name not in unused}
 
 
 def _both(record: SimulationRecord) -> list[Column]:
