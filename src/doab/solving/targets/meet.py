@@ -58,6 +58,8 @@ def meet_targets(basin: Basin, method: Method, workers: Workers, clock: Clock, *
     fits = len(basin.years) <= MOST_YEARS and whole_size(Programme(basin)) <= MOST_COEFFICIENTS
     is_small = fits and len(basin.years) * len(basin.targets) <= MOST_CHOICES
 
+    is_branched = is_small or method == "direct"
+
     best = None
     if is_given(basin):
         best = _for_a_given_design(basin, free, method, standing, workers, searching)
@@ -66,11 +68,13 @@ def meet_targets(basin: Basin, method: Method, workers: Workers, clock: Clock, *
     elif fits or method == "direct":
         model = dry_land_of(whole_of(basin))
         search = Search(model, free.policy.design, dry_shares(basin, free), standing, searching, cores_of(workers))
-        search.quickly()
+        search.quickly(is_all=not exact)
         if exact or not (standing.best or best):
-            search.thoroughly()
-            if is_small or method == "direct":
+            search.thoroughly(is_all=not is_branched)
+            if is_branched:
                 search.exactly()
+        elif model.is_large:
+            standing.lower_to(bound_from_areas(basin, free.policy.design, workers, searching))
         if standing.best and standing.value > _value(best):
             standing.stage = "operating the plan"
             standing.report()
@@ -88,7 +92,7 @@ def meet_targets(basin: Basin, method: Method, workers: Workers, clock: Clock, *
             raise impossible(basin, clock.at_most(PATIENCE), is_small, is_proven=standing.bound == -np.inf)
         raise LimitError("The search was stopped before any plan met the targets. Give it more time, or lower them.")
     bound = max(standing.bound, _value(best))
-    too_many = not (is_small or method == "direct" or searching.is_up()) and relative_gap(_value(best), bound) > PROVEN
+    too_many = not (is_branched or searching.is_up()) and relative_gap(_value(best), bound) > PROVEN
     return Met(best.solved, bound, free.optimum.value, binds=True, too_many=too_many)
 
 

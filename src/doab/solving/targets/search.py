@@ -15,9 +15,11 @@ from doab.solving.targets.alone import finite_limits
 from doab.solving.targets.dry_land import DryLand
 from doab.solving.targets.exact import best_years
 from doab.solving.targets.relaxation import Relaxation
-from doab.solving.targets.standing import Standing
+from doab.solving.targets.standing import Draft, Standing
 from doab.solving.targets.swaps import Swaps
 
+_FIRST_RUN, _LONGEST_RUN, _RUN_IF_LARGE, _SPARE_RUNS = 12, 150, 30, 20
+"""Swaps in a run. In a large programme each moves many targets at once, and takes about a second."""
 _LOOKS = 3
 """The relaxation is solved again with the ceilings that its own design shows, up to so many times."""
 _CONFINED_WITHIN = 0.03
@@ -37,9 +39,7 @@ class Search:
         self._likely = model.likely(design, dry > 0)
         choices = self._short.size
         self._is_shared = cores > 1 and choices >= _SIDE_BY_SIDE_FROM
-        # A swap in a large programme moves many targets at once, and takes far longer.
-        self._patience = 6 if model.is_large else min(choices // 8 + 2, 30)
-        self._shakes = 0 if model.is_large else min(choices // 40, 8)
+        self._run = _RUN_IF_LARGE if model.is_large else min(choices, _LONGEST_RUN)
         self._swaps = Swaps(model, self._likely, self._limits_of(design), clock, standing.offer)
 
     @cached_property
@@ -52,22 +52,53 @@ class Search:
     def _is_over(self) -> bool:
         return self._standing.is_closed or self._clock.is_up()
 
-    def quickly(self) -> None:
-        """A good plan, and the bound that takes no account of single years."""
-        self._side_by_side(self._first_plan, lambda: self._bound(by_year=False))
+    def quickly(self, *, is_all: bool) -> None:
+        """A good plan, and the bound that takes no account of single years. That is slow in a large programme."""
+        is_slow, bound = self._model.is_large, self._standing.bound
+        if is_slow and is_all:
+            self._first_plan(_FIRST_RUN // 2, bound)
+        else:
+            swaps = self._run if is_slow else min(self._run, _FIRST_RUN)
+            self._side_by_side(lambda: self._first_plan(swaps, bound), lambda: self._bound(by_year=False))
 
-    def thoroughly(self) -> None:
-        """Better plans from other starts, and the closest bound that needs no branching."""
+    def thoroughly(self, *, is_all: bool) -> None:
+        """Better plans, from another start too, and the closest bound that needs no branching."""
         self._standing.stage = "improving the plan"
         if not self._is_over:
             relaxed, bound = self._relaxation.values, self._standing.bound
-            self._side_by_side(lambda: self._better_plans(relaxed, bound), self._closer_bound)
+            self._side_by_side(lambda: self._better_plans(relaxed, bound), self._closer_bound, is_last=is_all)
 
     def exactly(self) -> None:
-        """Branch and bound. A second core goes on looking for plans, in case the time runs out."""
+        self._standing.stage = "proving the choice of years"
+        if not self._is_over:
+            self._side_by_side(lambda: None, self._branch, is_last=True)
+
+    def _first_plan(self, swaps: int, bound: float) -> None:
+        start = self._swaps.start_from if self._model.is_large else self._swaps.start_gently
+        start(self._short)
+        self._improve(swaps, bound)
+        if self._standing.best is None and self._model.design.has_choices:
+            # What was not worth building may be what the targets need.
+            self._swaps.limit_to(self._limits_of(self._model.design.upper))
+            start(self._short)
+            self._improve(swaps, bound)
+
+    def _better_plans(self, relaxed: Floats | None, bound: float) -> None:
+        is_bold = not self._model.is_large
+        if relaxed is not None:
+            self._swaps.start_from(self._model.by_target(self._model.lack(relaxed)))
+        self._improve(self._run, bound, is_bold=is_bold)
+        self._improve(self._run, bound, is_bold=is_bold)
+
+    def _improve(self, swaps: int, bound: float, *, is_bold: bool = False) -> None:
+        def should_stop() -> bool:
+            return self._clock.is_up() or self._standing.is_near(self._standing.value, bound)
+
+        self._swaps.improve(swaps, should_stop, is_bold=is_bold)
+
+    def _branch(self) -> None:
         standing, relaxation = self._standing, self._relaxation
-        standing.stage = "proving the choice of years"
-        if standing.best and not self._is_over:
+        if standing.best:
             relaxation.look_at(standing.best.values[: len(self._design)])
             if standing.bound - standing.value < _CONFINED_WITHIN * abs(standing.value):
                 relaxation.confine(standing.value)
@@ -76,35 +107,9 @@ class Search:
             return
         values = best_years(relaxation.programme, self._model.whole.weight, standing, self._clock)
         if values is not None:
-            # HiGHS's plan is near its rows only to its own tolerance, so the plan for its years is found again.
+            # HiGHS's plan keeps to its rows only within its own tolerance, so the plan for its years is found again.
             swaps = Swaps(self._model, self._likely, self._limits_of(values), Clock(), standing.offer)
             swaps.keep(values[relaxation.programme.fails] < 0.5)
-
-    def _first_plan(self) -> None:
-        swaps, bound = self._swaps, self._standing.bound
-        start = swaps.start_from if self._model.is_large else swaps.start_gently
-        start(self._short)
-        self._improve(self._patience // 3 + 1, bound, most=self._patience)
-        if self._standing.best is None and self._model.design.has_choices:
-            # What was not worth building may be what the targets need.
-            swaps.limit_to(self._limits_of(self._model.design.upper))
-            start(self._short)
-        if self._standing.best is None:
-            self._improve(self._patience, bound)
-
-    def _better_plans(self, relaxed: Floats | None, bound: float) -> None:
-        if not self._model.is_large:
-            self._improve(self._patience, bound)
-        if relaxed is not None:
-            self._swaps.start_from(self._model.by_target(self._model.lack(relaxed)))
-            self._improve(self._patience, bound)
-        for _ in range(self._shakes):
-            if not self._standing.is_near(self._standing.value, bound):
-                self._swaps.shake()
-                self._improve(self._patience // 2, bound)
-
-    def _improve(self, patience: int, bound: float, most: int | None = None) -> None:
-        self._swaps.improve(patience, most or 15 * patience, lambda value: self._standing.is_near(value, bound))
 
     def _bound(self, *, by_year: bool) -> None:
         self._standing.lower_to(self._relaxation.bound(by_year=by_year))
@@ -123,12 +128,26 @@ class Search:
         layout = self._model.design
         return finite_limits(layout, layout.limits_given(design[layout.built] > 0.5))
 
-    def _side_by_side(self, for_plans: Callable[[], None], for_bounds: Callable[[], None]) -> None:
-        if self._is_shared:
-            with ThreadPoolExecutor(1) as pool:
-                other = pool.submit(for_bounds)
-                for_plans()
-                other.result()
-        else:
+    def _side_by_side(
+        self, for_plans: Callable[[], None], for_bounds: Callable[[], None], *, is_last: bool = False
+    ) -> None:
+        """In the last step a spare core goes on swapping. What it finds counts only if the search is cut short."""
+        if not self._is_shared:
             for_plans()
             for_bounds()
+            return
+        spare: list[Draft] = []
+        with ThreadPoolExecutor(1) as pool:
+            other = pool.submit(for_bounds)
+            try:
+                for_plans()
+                if is_last:
+                    self._swaps.offer = spare.append
+                    for _ in range(_SPARE_RUNS):
+                        self._swaps.improve(self._run, other.done, is_bold=not self._model.is_large)
+            except BaseException:
+                self._clock.limit = 0.0
+                raise
+            other.result()
+        if spare and self._clock.is_up():
+            self._standing.offer(spare[-1])

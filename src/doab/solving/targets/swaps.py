@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from doab.arrays import Flags, Floats
+from doab.arrays import Flags, Floats, Indices
 from doab.model.accounts import FULL
 from doab.model.failures import may_fail
 from doab.solving.choices import Limits
@@ -29,10 +29,13 @@ _GENTLE = (0.2, 0.6, 2.0, 6.0)
 """Charges, in a crop's typical turnover, under which a design shrinks by degrees while it chooses its years."""
 _NOTHING = 1e-10
 """An area that lacks no more than this lacks nothing."""
-_GAIN = 1e-8
-"""A swap must gain this much to count as progress. One that only keeps level is still taken, to move on."""
-_MOST_FREED, _CHANCE_OF_PRICE, _CHANCE_OF_LACK, _TILT = 3, 0.5, 0.3, 0.25
-"""Years freed of each target in a swap, and the spreads of chance. They were tuned on real records."""
+_NO_GAIN = 1e-9
+
+# These were tuned on real records. They change how soon a good plan is found, and never what is proven.
+_MOST_FREED, _SHARES_OF_TARGETS = 3, (0.3, 0.6, 1.0)
+_CHANCE_OF_PRICE, _CHANCE_OF_LACK, _CHANCE_OF_PRESS = 0.5, 0.3, 1.0
+_PRESSING, _PRESSES, _LEAST_SHORT = 0.7, (0.3, 1.0, 3.0), 0.03
+_BOLDNESS = 0.003
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +58,7 @@ class Swaps:
     def __init__(
         self, dry: DryLand, likely: tuple[Flags, Flags], limits: Limits, clock: Clock, offer: Callable[[Draft], None]
     ) -> None:
-        self._dry, self._lazy, self._offer = dry, Lazy(dry, *likely, clock), offer
+        self._dry, self._lazy, self.offer = dry, Lazy(dry, *likely, clock), offer
         self._failing, self._penalty = may_fail(dry.basin), first_penalty(dry.basin)
         self._random = np.random.default_rng(0)
         self._now: _Trial | None = None
@@ -69,44 +72,50 @@ class Swaps:
         """Let the years that are most `short[year, target]` fail."""
         self._now = self._firmly(self._promise(short))
 
-    def start_gently(self, short: Floats, *, tilted: bool = False) -> None:
-        """Raise the charge by degrees, choosing the years anew at each. A tilt favours some districts at random."""
-        area, tilt = self._dry.design.area, np.zeros(len(self._dry.gain))
-        tilt[area] = tilted * _TILT * np.abs(self._dry.gain[area]) * self._random.normal(size=len(area))
+    def start_gently(self, short: Floats) -> None:
+        """Raise the charge by degrees, choosing the years anew at each."""
         for penalty in _GENTLE:
-            if trial := self._try(self._promise(short), penalty, tilt):
+            if trial := self._try(self._promise(short), penalty):
                 short = trial.short
         self.start_from(short)
-
-    def shake(self) -> None:
-        """Leave the best plan so far for another of a different shape."""
-        if self._best:
-            self.start_gently(self._best.short, tilted=True)
 
     def keep(self, promised: Flags) -> None:
         self._now = self._firmly(promised)
 
-    def improve(self, patience: int, most: int, is_enough: Callable[[float], bool]) -> None:
-        """Swap until `patience` swaps in a row have gained nothing, `most` have been tried, or a value `is_enough`."""
-        idle = 0
-        for _ in range(most):
+    def improve(self, swaps: int, should_stop: Callable[[], bool], *, is_bold: bool = False) -> None:
+        """A bold search also takes swaps that lose a little, less and less as it goes, to get off a low summit."""
+        for left in range(swaps, 0, -1):
             now = self._now
-            if now is None or idle >= patience or (now.meets and is_enough(now.draft.value)):
-                return
+            if now is None or should_stop() or not (now.price[now.draft.promised] > _NO_GAIN).any():
+                break
+            risked = is_bold * _BOLDNESS * abs(now.merit) * left / swaps * self._random.exponential()
             trial = self._swapped(now)
-            idle = 0 if trial and trial.merit > now.merit + _GAIN else idle + 1
-            self._now = trial if trial and trial.merit > now.merit - _GAIN / 10 else now
+            self._now = trial if trial and trial.merit > now.merit - risked - _NO_GAIN else now
+        if is_bold and self._best:
+            self._now = self._best
 
     def _swapped(self, now: _Trial) -> _Trial | None:
         random, promised = self._random, now.draft.promised
-        price = np.where(promised & (now.price > _GAIN), now.price, 0.0)
-        who = random.random(promised.shape[1]) < random.choice([0.3, 0.6, 1.0])
-        price *= (who if price[:, who].any() else 1) * random.lognormal(0, _CHANCE_OF_PRICE, price.shape)
-        freed = (price > 0) & ((-price).argsort(axis=0).argsort(axis=0) < random.integers(1, _MOST_FREED + 1))
-        if not freed.any() or not (loose := self._try(promised & ~freed, self._penalty)):
+
+        def by_chance(spread: float) -> Floats:
+            return random.lognormal(0, spread, promised.shape)
+
+        # Free the dearest promises of some of the targets.
+        price = np.where(promised & (now.price > _NO_GAIN), now.price, 0.0)
+        who = random.random(promised.shape[1]) < random.choice(_SHARES_OF_TARGETS)
+        price *= (who if price[:, who].any() else 1) * by_chance(_CHANCE_OF_PRICE)
+        freed = (price > 0) & (_ranks(-price) < random.integers(1, _MOST_FREED + 1))
+
+        # Press lightly on a few of their failing years, to see which could pass their shortage to another target.
+        may_give = ~promised & freed.any(axis=0) & (random.random() < _PRESSING)
+        ease = np.where(may_give, (now.short + _LEAST_SHORT) * by_chance(_CHANCE_OF_PRESS), np.inf)
+        pressed = may_give & (_ranks(ease) <= 2 * freed.sum(axis=0))
+        press = pressed * random.choice(_PRESSES) * by_chance(_CHANCE_OF_LACK)
+        if not (loose := self._try(promised & ~freed, self._penalty, press)):
             return None
-        # A freed year is the one that only just held the design back, so it would often be promised again at once.
-        short = loose.short * random.lognormal(0, _CHANCE_OF_LACK, price.shape) + freed * 10 * random.integers(2)
+
+        # A freed year only just held the design back, so half the time it is kept from being promised again.
+        short = loose.short * by_chance(_CHANCE_OF_LACK) + freed * 10 * random.integers(2)
         following = self._promise(short, loose.price)
         return None if (following == promised).all() else self._try(following, self._penalty)
 
@@ -127,10 +136,10 @@ class Swaps:
                 return firmer
         return first
 
-    def _try(self, promised: Flags, penalty: float, tilt: Floats | float = 0.0) -> _Trial | None:
+    def _try(self, promised: Flags, penalty: float, press: Floats | float = 0.0) -> _Trial | None:
         dry, lazy = self._dry, self._lazy
-        charges = dry.lacking.T @ (penalty * promised[:, dry.target]).ravel()
-        lazy.set_gain(dry.gain + tilt - charges)
+        charges = dry.lacking.T @ (penalty * promised + press)[:, dry.target].ravel()
+        lazy.set_gain(dry.gain - charges)
         if lazy.solve() is not Outcome.OPTIMAL:
             return None
         area, lack = dry.design.crop_areas(lazy.values)[dry.crop], dry.lack(lazy.values)
@@ -143,5 +152,10 @@ class Swaps:
         trial = _Trial(draft, meets, lazy.objective / dry.whole.weight, short, price)
         if meets and (self._best is None or draft.value > self._best.draft.value):
             self._best = trial
-            self._offer(draft)
+            self.offer(draft)
         return trial
+
+
+def _ranks(amounts: Floats) -> Indices:
+    """Each year's place among its target's, from 0 for the least."""
+    return amounts.argsort(axis=0, kind="stable").argsort(axis=0)
