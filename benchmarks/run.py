@@ -18,6 +18,7 @@ import pandas as pd
 import peers
 import real_basins
 import studies
+import targets
 
 import doab
 from doab.model.design import Design
@@ -25,9 +26,6 @@ from doab.model.from_study import basin_of
 from doab.solving.decomposition.shard import Shard
 from doab.solving.exchange import Point
 from doab.solving.machines.cluster import Cluster
-from doab.solving.targets.exact import BRANCHING
-
-ASSURED = Path(__file__).parents[2] / "shared" / "cases" / "colorado-platte-assured"
 
 
 def table(header, rows):
@@ -171,20 +169,6 @@ def against_mpi_sppy():
     table(["scenarios", "mpi-sppy, L-shaped", "HiGHS on the whole LP", "Doab"], [row(50)])
 
 
-def targets():
-    if not ASSURED.is_dir():
-        print("\nThe Colorado records are not here, so the targets are skipped.")
-        return
-    study = doab.load(ASSURED)
-    taken, plan = timed(lambda: doab.solve(study), 1)
-    rows = [("Doab", seconds(taken), "")]
-    for label, options in (("plain big-M model", {}), ("the same, with Doab's options for HiGHS", BRANCHING)):
-        plain, optimum = peers.plain_big_m(study, **options)
-        agree(optimum, plan.objective)
-        rows.append((label, seconds(plain), f"{plain / taken:.1f}×"))
-    table(["model", "time", "Doab is faster by"], rows)
-
-
 def cluster():
     from distributed import Client, LocalCluster
 
@@ -236,7 +220,7 @@ PARTS = {
     "real": real,
     "scale": scale,
     "peers": against_mpi_sppy,
-    "targets": targets,
+    "targets": targets.main,
     "cluster": cluster,
     "command": command,
 }

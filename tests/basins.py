@@ -188,3 +188,14 @@ def whole_basin(seed, *, demands=True, risk=True, years=None, carry_over=True):
     for row in parts["conditions"] if is_record else ():
         row["scenario"] = str(2000 + int(row["scenario"][1:]))
     return parts
+
+
+def with_targets(seed, **keys):
+    """A random basin, every other one whole, with targets on up to three districts or on their rice."""
+    parts = whole_basin(seed, **keys) if seed % 2 else random_basin(seed, plain=seed % 3 == 0, **keys)
+    random, crop = np.random.default_rng(seed), [{"crop": "rice"}, {}]
+    targets = [
+        {"district": district["name"], "reliability": random.choice([0.5, 0.75, 0.75, 1])} | crop[random.integers(2)]
+        for district in parts["districts"][:3]
+    ]
+    return parts | {"targets": targets}

@@ -105,10 +105,8 @@ def solution_of(study: Study, basin: Basin, met: Met, effort: Effort) -> Solutio
 
     gap = relative_gap(objective / money, met.bound)
     is_proven = gap <= max(OPTIMAL_GAP, effort.clock.gap)
-    priced = effort.marginals and solved.optimum.finished
-    pricing = Clock() if len(basin.years) <= 2000 and not effort.clock.interrupted else effort.clock
     summary = Summary(study, plantings(study), basin, policy.design, sums)
-    areas, water = (area_values(solved, pricing), water_values(solved, pricing)) if priced else (None, None)
+    areas, water = _prices(solved, effort)
     finance, appraisal = (None, []) if study.towns else finance_of(summary)
     bonus = np.full(len(kept), np.nan)
     bonus[kept] = solved.optimum.bonus
@@ -120,7 +118,7 @@ def solution_of(study: Study, basin: Basin, met: Met, effort: Effort) -> Solutio
         rounds=solved.optimum.rounds,
         design_given=False,
         units=Labels(**study.units.model_dump()),
-        warnings=[*study.warnings, *_warnings(solved, met, gap, effort)],
+        warnings=[*study.warnings, *_warnings(solved, met, gap, effort, is_priced=water is not None)],
         scenarios=len(study.flows),
         expected_income=spread.mean,
         objective=objective,
@@ -136,7 +134,16 @@ def solution_of(study: Study, basin: Basin, met: Met, effort: Effort) -> Solutio
     return Solution(tidy(record), study, asked, policy, income, summary)
 
 
-def _warnings(solved: Solved, met: Met, gap: float, effort: Effort) -> list[str]:
+def _prices(solved: Solved, effort: Effort) -> tuple[Floats, Floats] | tuple[None, None]:
+    """The values of land and of water. They hold only at an optimum, and only if there was time to work them all out."""
+    if effort.marginals and solved.optimum.finished and not effort.clock.is_up():
+        prices = area_values(solved, effort.clock), water_values(solved, effort.clock)
+        if not effort.clock.is_up():
+            return prices
+    return None, None
+
+
+def _warnings(solved: Solved, met: Met, gap: float, effort: Effort, *, is_priced: bool) -> list[str]:
     warnings = []
     if effort.method == "direct" and solved.method != "direct" and not met.binds:
         warnings.append("The direct method was stopped with no plan, so this one is from a short decomposition.")
@@ -148,6 +155,8 @@ def _warnings(solved: Solved, met: Met, gap: float, effort: Effort) -> list[str]
             else "The search stopped at a limit"
         )
         warnings.append(f"{why}. This plan is feasible, and {within}.")
+    elif effort.marginals and not is_priced and effort.clock.is_up():
+        warnings.append("The time ran out before water and land were priced, so the plan has no values for them.")
     elif effort.marginals and gap > OPTIMAL_GAP and not solved.optimum.finished:
         warnings.append("The search ended at the gap that was asked for, so the plan has no water or area values.")
     binding = [
