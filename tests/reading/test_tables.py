@@ -196,7 +196,7 @@ def csv_study(study, folder):
     copy_example(study, folder)
     text, original = (folder / "study.toml").read_text(), doab.load(folder)
     tables = ""
-    for table in ("rivers", "districts", "crops", "canals", "demands"):
+    for table in ("rivers", "districts", "crops", "towns", "canals", "wells", "reservoirs", "demands"):
         rows = [
             record.model_dump(by_alias=True, exclude_defaults=True, warnings=False)
             for record in getattr(original, table)
