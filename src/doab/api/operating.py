@@ -5,9 +5,9 @@ from numbers import Integral
 from typing import Any
 
 from doab.analysis.design import FixedDesign, read_design
+from doab.api.effort import Watcher, effort_for
 from doab.api.operation import Advice, Simulation
 from doab.api.plan import Plan
-from doab.api.planning import Watcher, _effort
 from doab.errors import input_error
 from doab.operating.advise import advise_on
 from doab.operating.simulate import simulate_study, whole_design
@@ -33,7 +33,7 @@ def simulate(
     from the study's flows and run on these: a file, a data frame, or the same study on other flows. `seed` picks
     the sample of a record of more than 128 years. The other arguments are those of `solve`.
     """
-    with _effort(study, "auto", None, workers, scheduler, progress) as effort:
+    with effort_for(study, "auto", None, workers, scheduler, progress) as effort:
         given = None if design is None else _design(design, study)
         other = flows if flows is None or isinstance(flows, Study) else on_other_flows(study, flows)
         record, run = simulate_study(study, given, other, _seed(seed), effort)
@@ -58,7 +58,7 @@ def advise(
     `opening` storage of the year, the irrigated area `standing` of each "District.crop", and what is `used` of each
     yearly limit. An amount is a number in the study's units, or a text with its own unit.
     """
-    with _effort(study, "auto", None, None, None, None) as effort:
+    with effort_for(study, "auto", None, None, None, None) as effort:
         given, flows = _design(design, study), read_so_far(study, so_far)
         told = {"storage": storage, "opening": opening, "standing": standing, "used": used}
         record = advise_on(study, whole_design(study, given, effort), flows, told, _seed(seed))

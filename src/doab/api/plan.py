@@ -7,22 +7,19 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from doab.analysis.explain import explained
-from doab.analysis.figures import figures_of
 from doab.api.frames import frame_of
 from doab.api.results import Result
 from doab.api.writing import operations_frame
 from doab.errors import input_error
 from doab.files import StrPath, new_file
-from doab.plan.inputs import inputs_of
 from doab.plan.operations import column_counts, operation_columns
 from doab.plan.records.plan import PlanRecord
 from doab.plan.solve import Solution
 from doab.plan.stored import REWRITE, checked_plan, plan_file, read_plan
+from doab.report.content.chart import Chart
 from doab.report.content.decision import decision
-from doab.report.content.document import View
-from doab.report.content.plan_charts import plan_charts
+from doab.report.content.document import Section, View
 from doab.report.content.plan_document import plan_document
-from doab.report.content.plan_sections import plan_sections
 from doab.report.content.plan_sheets import LATER_SHEETS, plan_sheets
 from doab.report.content.sheet import Sheet
 from doab.report.formats.csv_files import OPERATIONS
@@ -31,10 +28,23 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+def _charts(record: PlanRecord) -> dict[str, list[Chart]]:
+    """What only a page needs is loaded when one is made, as it would take longer than a small solve."""
+    from doab.report.content.plan_charts import plan_charts
+
+    return plan_charts(record)
+
+
+def _sections(record: PlanRecord, charts: dict[str, list[Chart]]) -> list[Section]:
+    from doab.report.content.plan_sections import plan_sections
+
+    return plan_sections(record, charts)
+
+
 class Plan(Result[PlanRecord]):
     """What to build, how to run it, and what that brings. Amounts are in the study's units."""
 
-    _VIEW = View(plan_document, plan_charts, plan_sections)
+    _VIEW = View(plan_document, _charts, _sections)
     _PAGE = "report.html"
 
     def __init__(self, record: PlanRecord, solution: Solution | None = None, more_inputs: Sequence[str] = ()) -> None:
@@ -237,6 +247,9 @@ class Plan(Result[PlanRecord]):
     def _with_extras(self) -> PlanRecord:
         if self._solution is None:
             return self._record
+        from doab.analysis.figures import figures_of
+        from doab.plan.inputs import inputs_of
+
         return replace(self._with_reasons, inputs=inputs_of(self._solution.study), figures=figures_of(self._solution))
 
 
@@ -248,7 +261,7 @@ def load_plan(path: StrPath) -> Plan:
     # Each value has its type by now, but the tables may still disagree with one another.
     try:
         str(plan)
-        plan_sections(plan._record, plan_charts(plan._record))
+        _sections(plan._record, _charts(plan._record))
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
         problem = f"The plan is incomplete or damaged ({type(error).__name__}: {error})."
         raise input_error(str(plan_file(path)), problem, REWRITE) from None

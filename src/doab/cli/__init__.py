@@ -1,5 +1,7 @@
 """The `doab` command."""
 
+import atexit
+import gc
 import io
 import logging
 import sys
@@ -45,6 +47,9 @@ def _options(
 def main() -> None:
     # Dask logs a traceback when it loses its scheduler, and the command has a plain message for that.
     logging.disable(logging.ERROR)
+    # Loading modules makes many objects and no garbage. Searching them for it costs a small study a fifth of its time.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")

@@ -96,6 +96,6 @@ class Programme:
 def year_size(basin: Basin) -> tuple[int, int]:
     """About how many rows and operations a year has, without building them."""
     periods, withheld = len(basin.periods), int(np.count_nonzero(basin.crops.water[basin.crops.with_deficit]))
-    rows = (len(basin.rivers.names) + len(np.unique(basin.routes.to_user))) * periods
+    rows = (len(basin.rivers.names) + len(set(basin.routes.to_user.tolist()))) * periods
     by_period = len(basin.routes) + len(basin.towns.names) + len(basin.reservoirs.names)
     return rows + withheld, len(basin.crops.names) + withheld + by_period * periods

@@ -98,7 +98,7 @@ def solution_of(study: Study, basin: Basin, met: Met, effort: Effort) -> Solutio
     income[sums.scenario] = sums.income * money
     spread = Distribution(income, study.flows.probability)
     objective = spread.objective(basin.risk_tail, basin.risk_weight)
-    kept = np.isin(basin.mean_demands.names, asked.mean_demands.names)
+    kept = np.array([name in asked.mean_demands.names for name in basin.mean_demands.names], dtype=bool)
     excess = (sums.mean("surplus") - sums.mean("shortage"))[: len(kept)][kept]
     claimed = (solved.optimum.value if solved.optimum.finished else -np.inf, met.bound)
     audit_totals(asked, asked.mean_demands.quantity + excess, 1 - sums.mean("target_fails"), objective / money, claimed)
@@ -135,7 +135,7 @@ def solution_of(study: Study, basin: Basin, met: Met, effort: Effort) -> Solutio
 
 
 def _prices(solved: Solved, effort: Effort) -> tuple[Floats, Floats] | tuple[None, None]:
-    """The values of land and of water. They hold only at an optimum, and only if there was time to work them all out."""
+    """The values of land and of water. They hold only at an optimum, and if there was time to work them all out."""
     if effort.marginals and solved.optimum.finished and not effort.clock.is_up():
         prices = area_values(solved, effort.clock), water_values(solved, effort.clock)
         if not effort.clock.is_up():

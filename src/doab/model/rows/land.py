@@ -47,8 +47,8 @@ def land_rows(basin: Basin, design: Design) -> Rows:
                 Terms.of(rows, crops.district[bounded], -sign * share[bounded]),
             )
         )
-    seasonal = np.unique(crops.district[design.chosen[crops.holds[design.chosen].any(axis=1)]])
-    return Rows.stack(*parts, *(_season_rows(basin, design, district) for district in seasonal.tolist()))
+    seasonal = sorted(set(crops.district[design.chosen[crops.holds[design.chosen].any(axis=1)]].tolist()))
+    return Rows.stack(*parts, *(_season_rows(basin, design, district) for district in seasonal))
 
 
 def share_to_choose(basin: Basin) -> Floats:
