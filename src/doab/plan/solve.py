@@ -135,7 +135,7 @@ def solution_of(study: Study, basin: Basin, met: Met, effort: Effort) -> Solutio
 
 
 def _prices(solved: Solved, effort: Effort) -> tuple[Floats, Floats] | tuple[None, None]:
-    """The values of land and of water. They hold only at an optimum, and only if there was time to work them all out."""
+    """The values of land and of water. They hold only at an optimum, and only if there was time for them all."""
     if effort.marginals and solved.optimum.finished and not effort.clock.is_up():
         prices = area_values(solved, effort.clock), water_values(solved, effort.clock)
         if not effort.clock.is_up():

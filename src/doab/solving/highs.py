@@ -7,7 +7,7 @@ from typing import Any
 
 import highspy
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from doab.arrays import Floats, Indices
 from doab.errors import SolverError
@@ -32,6 +32,10 @@ PLAIN_BRANCHING = {
 
 _COLUMN_WISE, _MAXIMISE = 1, -1
 Basis = Any
+Statuses = NDArray[np.int8]
+"""Where each column or row of a basis stands, in HiGHS's numbering."""
+AT_LOWER, BASIC = np.int8(0), np.int8(1)
+_BY_NUMBER = np.array([highspy.HighsBasisStatus(number) for number in range(5)], dtype=object)
 
 
 class Outcome(Enum):
@@ -166,6 +170,16 @@ class Solver:
     def restart(self, basis: Basis) -> None:
         """Start from this basis with no memory of earlier solves, so that they cannot sway a tie."""
         self._highs.clearSolver()
+        self._highs.setBasis(basis)
+
+    def statuses(self) -> tuple[Statuses, Statuses]:
+        basis = self._highs.getBasis()
+        return np.fromiter(map(int, basis.col_status), np.int8), np.fromiter(map(int, basis.row_status), np.int8)
+
+    def set_statuses(self, columns: Statuses, rows: Statuses) -> None:
+        basis = highspy.HighsBasis()
+        basis.col_status, basis.row_status = _BY_NUMBER[columns].tolist(), _BY_NUMBER[rows].tolist()
+        basis.valid, basis.alien = True, False
         self._highs.setBasis(basis)
 
     def forget_basis(self) -> None:

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import doab
-from doab.solving.targets import meet
+from doab.solving.targets import meet, search
 
 
 def is_between(low, best, high):
@@ -53,14 +53,26 @@ def test_a_study_too_large_for_the_proof_meets_its_targets_and_has_a_true_bound(
     assert (plan["status"] == "optimal") == (plan["gap"] <= 1e-6)
 
 
-def rivals():
+def rivals(years=36, reliability=0.85):
     """Three farms on one river, which must take turns to fail."""
-    flows = np.random.default_rng(1).gamma(4, 50, 36)
+    flows = np.random.default_rng(1).gamma(4, 50, years)
     districts = [
         {"name": name, "river": "River", "area_cost": cost} for name, cost in zip("ABC", (2, 2.5, 3), strict=True)
     ]
-    targets = [{"district": name, "reliability": 0.85} for name in "ABC"]
+    targets = [{"district": name, "reliability": reliability} for name in "ABC"]
     return doab.build(**one_river(flows, districts=districts, targets=targets))
+
+
+def test_splitting_the_designs_lowers_the_bound_and_keeps_it_true(monkeypatch):
+    best, bounds = doab.solve(rivals(12, 0.75)).objective, []
+    monkeypatch.setattr(search, "_LONG_FROM", 0)
+    monkeypatch.setattr(search, "_CLOSE", 0)
+    # With no swaps the plan is poor, so that it cannot hide a bound that is too low.
+    monkeypatch.setattr(search.Swaps, "improve", lambda *_, **__: None)
+    monkeypatch.setattr(search.Search, "_branch", lambda _: None)
+    plan = doab.solve(rivals(12, 0.75), progress=lambda step: "proving" in step.stage and bounds.append(step.bound))
+    assert plan.objective < best - 1
+    assert best - 1e-4 <= bounds[-1] < bounds[0] - 1
 
 
 def test_a_gap_ends_the_search_with_the_same_plan_on_any_number_of_cores():

@@ -9,7 +9,7 @@ import numpy as np
 from doab.arrays import Flags, Floats, Indices
 from doab.model.whole import Linear
 from doab.solving.clock import Clock
-from doab.solving.highs import Outcome, Solver
+from doab.solving.highs import AT_LOWER, BASIC, Outcome, Solver, Statuses
 
 _UNSEEN = 1e-9
 """How far a row may be broken, or a column gain, without being added. HiGHS is held to the same."""
@@ -17,6 +17,9 @@ _DEVEX = 1
 """HiGHS's cheap pricing rule. Its usual one must work out a weight for every row again after each change."""
 _WATCHED_FROM = 50_000
 """Coefficients from which one run is long enough to be worth interrupting."""
+
+Start = tuple[Statuses, Statuses]
+"""A basis, by the columns and the rows of the whole programme."""
 
 
 class Lazy:
@@ -60,6 +63,24 @@ class Lazy:
         self._row_upper = self._model.row_upper.copy()
         self._row_upper[rows] = np.inf
 
+    def in_use(self, without: Indices) -> tuple[Flags, Flags]:
+        """The rows and columns on which the last optimum rests, as a start for a like programme."""
+        rows = self.prices != 0
+        rows[without] = False
+        return rows, self.values != 0
+
+    def start(self) -> Start:
+        columns, rows = np.full(len(self.columns), AT_LOWER), np.full(len(self.rows), BASIC)
+        columns[self._columns], rows[self._rows] = self._highs.statuses()
+        return columns, rows
+
+    def start_from(self, start: Start) -> None:
+        """It may be another solver's, of the same programme."""
+        columns, rows = start
+        self._add_columns(~self.columns & (columns != AT_LOWER))
+        self._add_rows(~self.rows & (rows != BASIC))
+        self._highs.set_statuses(columns[self._columns], rows[self._rows])
+
     def solve(self) -> Outcome:
         highs, matrix = self._highs, self._model.matrix
         while not self._clock.is_up():
@@ -75,9 +96,9 @@ class Lazy:
             elif outcome is Outcome.STOPPED:
                 break
             else:
-                # The part is infeasible for want of a column, or unbounded for want of a row, or the whole is.
+                # The part may be infeasible for want of a column. If HiGHS failed, it gets the rows as well.
                 gaining = ~self.columns & (abs(matrix).T @ self.rows > 0)
-                broken = ~self.rows & (self._row_upper < np.inf) & ~gaining.any()
+                broken = ~self.rows & (self._row_upper < np.inf) & (outcome is Outcome.FAILED)
             if not gaining.any() and not broken.any():
                 return outcome
             self._add_columns(gaining)

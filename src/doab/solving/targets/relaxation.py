@@ -36,6 +36,10 @@ class Relaxation:
     def programme(self) -> Tight:
         return self._current()[0]
 
+    @property
+    def solver(self) -> Lazy:
+        return self._current()[1]
+
     def look_at(self, design: Floats) -> bool:
         """Whether the design shows a ceiling that was not known."""
         if is_new := self._ceilings.look_at(design, self._groups, self._clock) > 0:

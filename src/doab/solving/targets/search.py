@@ -10,11 +10,12 @@ from functools import cached_property
 
 from doab.arrays import Floats
 from doab.solving.choices import Limits
-from doab.solving.clock import Clock
+from doab.solving.clock import Clock, relative_gap
 from doab.solving.targets.alone import finite_limits
 from doab.solving.targets.dry_land import DryLand
 from doab.solving.targets.exact import best_years
 from doab.solving.targets.relaxation import Relaxation
+from doab.solving.targets.splitting import Splitting
 from doab.solving.targets.standing import Draft, Standing
 from doab.solving.targets.swaps import Swaps
 
@@ -22,10 +23,10 @@ _FIRST_RUN, _LONGEST_RUN, _RUN_IF_LARGE, _SPARE_RUNS = 12, 150, 30, 20
 """Swaps in a run. In a large programme each moves many targets at once, and takes about a second."""
 _LOOKS = 3
 """The relaxation is solved again with the ceilings that its own design shows, up to so many times."""
-_CONFINED_WITHIN = 0.03
-"""With a wider gap than this, too many designs could beat the plan for it to be worth confining them."""
-_SIDE_BY_SIDE_FROM = 100
-"""Years × targets from which a step is long enough for a second thread."""
+_CLOSE = 0.03
+"""Within this gap so few designs could beat the plan that it pays to confine them, and HiGHS soon does the rest."""
+_LONG_FROM = 100
+"""Years × targets from which a second thread pays, and HiGHS may need help with the proof."""
 
 
 class Search:
@@ -38,7 +39,8 @@ class Search:
         self._short = model.by_target((dry * model.design.crop_areas(design))[:, model.crop])
         self._likely = model.likely(design, dry > 0)
         choices = self._short.size
-        self._is_shared = cores > 1 and choices >= _SIDE_BY_SIDE_FROM
+        self._is_long = choices >= _LONG_FROM
+        self._is_shared = cores > 1 and self._is_long
         self._run = _RUN_IF_LARGE if model.is_large else min(choices, _LONGEST_RUN)
         self._swaps = Swaps(model, self._likely, self._limits_of(design), clock, standing.offer)
 
@@ -51,6 +53,10 @@ class Search:
     @property
     def _is_over(self) -> bool:
         return self._standing.is_closed or self._clock.is_up()
+
+    @property
+    def _is_close(self) -> bool:
+        return relative_gap(self._standing.value, self._standing.bound) < _CLOSE
 
     def quickly(self, *, is_all: bool) -> None:
         """A good plan, and the bound that takes no account of single years. That is slow in a large programme."""
@@ -69,7 +75,14 @@ class Search:
             self._side_by_side(lambda: self._better_plans(relaxed, bound), self._closer_bound, is_last=is_all)
 
     def exactly(self) -> None:
-        self._standing.stage = "proving the choice of years"
+        """Split the designs while that pays, and leave the rest to HiGHS."""
+        standing = self._standing
+        standing.stage = "proving the choice of years"
+        if standing.best and self._is_long and not self._is_close and not self._is_over:
+            relaxation, weight = self._relaxation, self._model.whole.weight
+            if relaxation.programme.stairs:
+                splitting = Splitting(relaxation.programme, relaxation.solver, weight, self._clock, self._side_by_side)
+                splitting.lower_the_bound(standing)
         if not self._is_over:
             self._side_by_side(lambda: None, self._branch, is_last=True)
 
@@ -100,7 +113,7 @@ class Search:
         standing, relaxation = self._standing, self._relaxation
         if standing.best:
             relaxation.look_at(standing.best.values[: len(self._design)])
-            if standing.bound - standing.value < _CONFINED_WITHIN * abs(standing.value):
+            if self._is_close:
                 relaxation.confine(standing.value)
                 standing.lower_to(max(relaxation.bound(by_year=True), standing.value))
         if self._is_over:

@@ -5,8 +5,8 @@ kinds that every plan meets anyway, but that a plan with fractions of failures d
 
 - **Means.** A crop that is full in 75% of years lacks, on average, at most a quarter of its area.
 - **Steps.** A design can rise above what the driest year can serve of a ceiling only if that year fails, above the
-  next only if both do, and so on. A column for each step, from 0 to 1, says how much of it is climbed. This is the
-  extended form of the mixing inequalities, after Luedtke, Ahmed and Nemhauser (2010).
+  next only if both do, and so on. A column for each step, from 0 to 1, says how much of it is climbed. These rows
+  amount to the mixing inequalities (Luedtke, 2014).
 """
 
 from collections.abc import Sequence
@@ -24,12 +24,25 @@ from doab.solving.targets.dry_land import DryLand
 
 
 @dataclass(frozen=True, eq=False)
+class Stair:
+    """A ceiling's steps: the `row` that holds the design to the height climbed, and how much each step `rises`."""
+
+    row: int
+    rises: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Tight(Linear):
-    """Its first rows and columns are those of a `DryLand`. The rows `by_year` are all that need `fails`."""
+    """Its first rows and columns are those of a `DryLand`. The columns `steps` are those of all `stairs` in turn.
+
+    The rows `by_year` are all that need `fails`. Of those, the `excuses` let a crop go short where it fails.
+    """
 
     fails: Indices
     steps: Indices
+    stairs: list[Stair]
     by_year: Indices
+    excuses: Indices
 
 
 class _Growing:
@@ -62,10 +75,10 @@ def tight_programme(dry: DryLand, ceilings: Sequence[Ceiling], limits: Limits) -
 
     first_row, fails = grown.height, grown.columns(len(years), len(dry.basin.targets))
     grown.put(grown.rows(len(years) * may_fail(dry.basin)), fails, len(years) * years.probability[:, None])
+    first_excuse = grown.height
     _add_excuses(grown, dry, fails, limits)
-    first_step = grown.width
-    for ceiling in ceilings:
-        _add_steps(grown, ceiling, fails)
+    excuses, first_step = np.arange(first_excuse, grown.height), grown.width
+    stairs = [_add_steps(grown, ceiling, fails) for ceiling in ceilings if len(ceiling.years_below)]
 
     added, size = grown.width - len(dry.gain), dry.design.size
     return Tight(
@@ -78,6 +91,8 @@ def tight_programme(dry: DryLand, ceilings: Sequence[Ceiling], limits: Limits) -
         integers=np.append(dry.integers, fails),
         fails=fails,
         steps=np.arange(first_step, grown.width),
+        stairs=stairs,
+        excuses=excuses,
         by_year=np.arange(first_row, grown.height),
     )
 
@@ -105,19 +120,19 @@ def _add_excuses(grown: _Growing, dry: DryLand, fails: Indices, limits: Limits) 
         grown.put(rows, its_fails, -least)
 
 
-def _add_steps(grown: _Growing, ceiling: Ceiling, fails: Indices) -> None:
+def _add_steps(grown: _Growing, ceiling: Ceiling, fails: Indices) -> Stair:
     """height ≤ the lowest level + Σ rise × step, where each step ≤ the one before it, and ≤ its year's failures."""
     below = ceiling.years_below
-    if not len(below):
-        return
     levels, steps = np.append(ceiling.most[below], ceiling.top), grown.columns(len(below))
-    grown.put(_add_height(grown, ceiling, levels[0]), steps, -np.diff(levels))
+    height = _add_height(grown, ceiling, levels[0])
+    grown.put(height, steps, -np.diff(levels))
     in_turn = grown.rows(np.zeros(len(steps) - 1))
     grown.put(in_turn, steps[1:], 1.0)
     grown.put(in_turn, steps[:-1], -1.0)
     paid_for = grown.rows(np.zeros(len(steps)))
     grown.put(paid_for, steps, 1.0)
     grown.put(paid_for[:, None], fails[below][:, ceiling.group], -1.0)
+    return Stair(int(height[0]), np.diff(levels))
 
 
 def _add_height(grown: _Growing, ceiling: Ceiling, limit: float) -> Indices:
