@@ -105,6 +105,20 @@ def test_unbuilt_land_has_its_true_reason():
     assert "costs too much to bring" in said(solved(districts=[{"name": "Farm", "area_cost": 4}], canals=[canal]))
 
 
+def test_a_reserve_is_not_counted_while_only_a_reservoir_or_another_river_is_drawn_on():
+    parts = one_river(calendar={"periods": {"wet": ["jan-jun"], "dry": ["jul-dec"]}}, units={"flow": "m3/day"})
+    parts["rivers"] = [{"name": "River", "reserve": 1}, {"name": "Other"}]
+    parts["crops"][0]["water"] = {"dry": 1}
+    parts["reservoirs"] = [{"name": "Lake", "river": "River", "capacity": 10}]
+    parts["towns"] = [{"name": "Town", "river": "Other", "need": 1, "shortage_cost": 50}]
+    parts["flows"] = {"year": [1, 1, 2, 2], "period": ["wet", "dry"] * 2, "River": [5, 400] * 2, "Other": [500] * 4}
+    assert "While water is used, natural flow meets every reserve in every year." in said(
+        doab.solve(doab.build(**parts))
+    )
+    parts["towns"][0]["river"] = "River"
+    assert "falls below the reserve of River in 2 of 2 years" in said(doab.solve(doab.build(**parts)))
+
+
 def test_the_headline_counts_a_reserve_only_while_water_is_used():
     parts = one_river(calendar={"periods": {"jan": ["jan"], "sep": ["sep"]}}, units={"flow": "m3/day"})
     parts["rivers"][0]["reserve"] = 1

@@ -23,7 +23,7 @@ def explained(solution: Solution) -> PlanRecord:
         reasons = Reasons(
             causes=shortages.cause_rows(),
             limits=shortages.limit_rows(),
-            reserves=reserve_rows(solution.study, solution.basin.periods),
+            reserves=reserve_rows(solution.study, plan.rivers),
             unbuilt=[] if plan.design_given else unbuilt_rows(summary, plan.districts),
             choices=[] if plan.design_given else choices_of(solution),
         )

@@ -77,10 +77,10 @@ def test_a_season_is_not_called_a_year_and_a_canal_s_district_has_its_need():
     parts["districts"] = [{"name": "Farm", "min_area": 50, "max_area": 50}]
     parts["crops"][0]["water"] = {"summer": 2}
     parts["flows"] = {"year": [1, 1], "period": ["spring", "summer"], "River": [300, 60]}
-    plan = doab.solve(doab.build(**parts, canals=[{"from": "River", "to": "Farm"}]))
+    plan = doab.solve(doab.build(**parts, canals=[{"from": "River", "to": "Farm", "loss": 0.2}]))
     assert plan.rivers.attrs["units"]["mean_flow"] == "m3"
     assert "360 m3, Apr to Sep" in plan.charts()["basin"].svg()
-    assert plan.water.need.tolist() == [0, 100]
+    assert plan.water.need.tolist() == [0, 125]
     assert "doab simulate" in " ".join(str(plan).split())
     assert "foresight" not in str(doab.solve(doab.build(**one_river())))
 
@@ -97,6 +97,33 @@ def test_water_withheld_is_told_apart_from_land_left_dry():
     )
 
 
+def test_works_that_stay_as_they_are_get_one_sentence_that_suits_a_plural_name():
+    parts = one_river(districts=[], crops=[], units={"flow": "m3/year"})
+    parts["towns"] = [{"name": "Town", "need": 50, "shortage_cost": 20}]
+    parts["wells"] = [{"name": "Old wells", "to": "Town", "capacity": 40, "capacity_cost": 30}]
+    study = doab.build(**parts)
+    plan = doab.solve(study)
+    text = " ".join(str(plan).split())
+    assert "Keep Old wells at the present 40 m3/year, to pump 40 m3 a year on average. Expect" in text
+    assert "enlarge" not in text
+    assert "Old wells, at 40 m3/year, will pump 40 m3" in str(doab.evaluate(study, plan))
+
+
+def test_the_headline_says_what_part_of_the_benefits_is_the_towns():
+    """With no well the town would lack all its 50 m3, at 20 each."""
+    parts = one_river(units={"flow": "m3/year"}, finance={"rate": 0.05, "years": 20})
+    parts["towns"] = [{"name": "Town", "need": 50, "shortage_cost": 20}]
+    parts["wells"] = [{"name": "Bore", "to": "Town", "build_cost": 10}]
+    text = " ".join(str(doab.solve(doab.build(**parts))).split())
+    assert "The benefits count 1,000 a year of shortage that towns are spared." in text
+
+
+def test_the_chart_of_areas_sets_existing_land_apart():
+    farm = {"name": "Farm", "river": "River", "existing_area": 30, "min_area": 100, "max_area": 100}
+    rows = doab.solve(doab.build(**one_river(districts=[farm]))).charts()["areas"].spec["data"]["values"]
+    assert {row["what"]: row["area"] for row in rows} == {"Available": 100, "Equipped": 100, "Existing": 30}
+
+
 def test_the_sentences_and_the_diagram_say_what_to_build_and_what_not():
     parts = one_river(districts=[], crops=[], units={"flow": "m3/year"})
     parts["towns"] = [{"name": "Town", "river": "River", "need": 250, "shortage_cost": 20}]
@@ -104,7 +131,7 @@ def test_the_sentences_and_the_diagram_say_what_to_build_and_what_not():
     parts["wells"] = [{"name": "Bore", "to": "Town", "capacity_cost": 30}]
     plan = doab.solve(doab.build(**parts))
     text, diagram = " ".join(str(plan).split()), plan.charts()["basin"].svg()
-    assert "Build Lake for 200 m3; it releases 50 m3 a year on average. Do not build Bore." in text
+    assert "Build Lake for 200 m3, to release 50 m3 a year on average. Do not build Bore." in text
     assert "Town is never short." in text
     assert all(words in diagram for words in ("Lake: storage 200 m3", "Bore: not built", "Town: town"))
     assert [row["storage"] for row in plan.charts()["storage"].spec["data"]["values"]] == pytest.approx(

@@ -6,6 +6,7 @@ import numpy as np
 
 from doab.arrays import Floats
 from doab.plan.records.reasons import ReserveRow
+from doab.plan.records.tables import RiverRow
 from doab.plan.summary.arrays import as_chance
 from doab.study.study import Study, reserves
 
@@ -20,12 +21,12 @@ def as_years(study: Study, chance: float) -> int | None:
     return round(chance * len(study.flows)) if study.flows.are_years and len(study.flows) > 1 else None
 
 
-def reserve_rows(study: Study, in_use: Sequence[str]) -> list[ReserveRow]:
-    """`in_use` are the periods in which water is used or stored. A share of the natural flow is always met."""
-    names, rows = study.calendar.period_names, []
+def reserve_rows(study: Study, rivers: Sequence[RiverRow]) -> list[ReserveRow]:
+    """A row for each reserve that is given as a flow. A share of the natural flow is always met."""
+    names, in_use, rows = study.calendar.period_names, _periods_of_use(rivers), []
     for place, (river, volumes) in enumerate(zip(study.rivers, reserve_volumes(study), strict=True)):
         periods = np.flatnonzero(volumes).tolist()
-        used = [period for period in periods if names[period] in in_use]
+        used = [period for period in periods if names[period] in in_use[river.name]]
         groups = [(names[period], [period]) for period in periods]
         groups += [("all periods", periods)] * (len(periods) > 1)
         groups += [("periods of use", used)] * (0 < len(used) < len(periods))
@@ -42,3 +43,21 @@ def reserve_rows(study: Study, in_use: Sequence[str]) -> list[ReserveRow]:
             )
             rows.append(row)
     return rows
+
+
+def _periods_of_use(rivers: Sequence[RiverRow]) -> dict[str, set[str]]:
+    """For each reach, the periods in which its reserve can keep a user short.
+
+    That is when water is needed at it or above it, or is sent from there while it is needed elsewhere. Filling a
+    reservoir does not count, since that can wait for a period with water to spare.
+    """
+    needed = {period for row in rivers for period, need in row.need.items() if need}
+    below = {row.name: row.flows_into for row in rivers}
+    periods: dict[str, set[str]] = {name: set() for name in below}
+    for row in rivers:
+        own = {period for period in needed if row.need[period] or row.withdrawal[period]}
+        reach: str | None = row.name
+        while reach:
+            periods[reach] |= own
+            reach = below[reach]
+    return periods

@@ -54,7 +54,7 @@ class ReserveRow(Record):
     reserve: float = figure("As in the study, as a volume.", "Reserve", Unit.VOLUME)
     chance_met: float = figure("The chance that the natural flow reaches it.", "Met", Unit.SHARE)
     years_missed: int | None = figure("The years in which it does not, if equally likely.", "Missed", Unit.YEARS)
-    in_use: bool = figure("Whether the plan uses or stores water then.", unit=Unit.FLAG, default=True)
+    in_use: bool = figure("Whether it can keep a user short then.", unit=Unit.FLAG, default=True)
 
 
 class Unbuilt(Record):

@@ -150,7 +150,7 @@ class CanalRow(Record, WorksRow):
 
     @property
     def duty(self) -> tuple[str, float]:
-        return "carries", self.mean_volume + (self.mean_volume_back or 0.0)
+        return "carry", self.mean_volume + (self.mean_volume_back or 0.0)
 
 
 class WellRow(Record, WorksRow):
@@ -169,7 +169,7 @@ class WellRow(Record, WorksRow):
 
     @property
     def duty(self) -> tuple[str, float]:
-        return "pumps", self.mean_volume
+        return "pump", self.mean_volume
 
 
 class ReservoirRow(Record, WorksRow):
@@ -191,7 +191,7 @@ class ReservoirRow(Record, WorksRow):
 
     @property
     def duty(self) -> tuple[str, float]:
-        return "releases", self.mean_release
+        return "release", self.mean_release
 
 
 class RiverRow(Record):

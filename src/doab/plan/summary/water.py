@@ -23,8 +23,8 @@ def river_rows(summary: Summary, water_values: Floats | None) -> list[RiverRow]:
 
     withdrawal, short = summary.tally.mean("withdrawal") * scales.volume, summary.tally.mean("runs_short")
     of_crops = (summary.crop_area * summary.tally.mean("water_factor"))[:, None] * basin.delivery
-    source = _main_rivers(summary)[np.append(basin.crops.district, basin.towns.user)]
-    need = gathered(np.vstack([of_crops, basin.towns.need]), source, len(withdrawal))
+    (source, arriving), user = _main_rivers(summary), np.append(basin.crops.district, basin.towns.user)
+    need = gathered(np.vstack([of_crops, basin.towns.need]) / arriving[user, None], source[user], len(withdrawal))
     kept = reserves(study) * study.calendar.period_days * study.units.flow_volume
     worth = None if water_values is None else water_values * scales.money / scales.volume
     rows = []
@@ -77,9 +77,13 @@ def months_of(study: Study) -> str | None:
     return ", ".join(" to ".join(run) for run in runs) or None
 
 
-def _main_rivers(summary: Summary) -> Indices:
-    """Each user's own river; or for one with none, the river at the head of the canals that bring it most."""
+def _main_rivers(summary: Summary) -> tuple[Indices, Floats]:
+    """Each user's own river; or for one with none, the river at the head of the canals that bring it most.
+
+    With them, the share of what is taken there that reaches the user.
+    """
     routes, river = summary.basin.routes, summary.basin.users.river.copy()
+    arriving = np.ones(len(river))
     by_volume = np.argsort(-summary.tally.mean("sent").sum(axis=1), kind="stable")
     canals = by_volume[np.maximum(routes.from_river, routes.from_reservoir)[by_volume] != NONE]
     for user in np.flatnonzero(river == NONE):
@@ -87,6 +91,9 @@ def _main_rivers(summary: Summary) -> Indices:
         # Canals between ponds may run in a ring, so the steps are counted.
         for _ in range(len(summary.basin.reservoirs.names) + 1):
             if len(feeders) and (pond := routes.from_reservoir[feeders[0]]) != NONE:
+                arriving[user] *= 1 - routes.loss[feeders[0]]
                 feeders = canals[routes.to_reservoir[canals] == pond]
-        river[user] = routes.from_river[feeders[0]] if len(feeders) else NONE
-    return river
+        if len(feeders):
+            river[user] = routes.from_river[feeders[0]]
+            arriving[user] *= 1 - routes.loss[feeders[0]]
+    return river, arriving

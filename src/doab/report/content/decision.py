@@ -69,13 +69,20 @@ def _land(plan: PlanRecord, units: Labels) -> str:
 
 
 def _works(plan: PlanRecord, units: Labels) -> str:
-    """What is to be built comes first, then what is not to be, and then what else moves most water."""
+    """What is to be built comes first, then what is not to be, and then what else moves most water.
+
+    A name may be plural, such as "Plain wells", so no verb or pronoun has to agree with one.
+    """
     works = sorted(plan.works, key=lambda row: -row.duty[1])
     chosen = [] if plan.design_given else [row for row in works if row.added_capacity is not None]
     built = [row for row in chosen if row.added_capacity]
+    used = [row for row in works if row not in built and row.duty[1]][: max(_NAMED - len(built), 0)]
 
     def name(row: WorksRow) -> str:
         return row.own_name or row.description
+
+    def size(row: WorksRow) -> str:
+        return f"{number(row.capacity or 0)} {units.of(row.capacity_unit())}"
 
     def duty(row: WorksRow) -> str:
         return f"{row.duty[0]} {rounded(row.duty[1])} {units.volume} a year on average"
@@ -84,14 +91,19 @@ def _works(plan: PlanRecord, units: Labels) -> str:
     for row in built[:_NAMED]:
         is_new = (row.added_capacity or 0) >= (row.capacity or 0)
         build = f"Build {name(row)} for" if is_new else f"Enlarge {name(row)} to"
-        sentences.append(f"{build} {number(row.capacity or 0)} {units.of(row.capacity_unit())}; it {duty(row)}.")
+        sentences.append(f"{build} {size(row)}, to {duty(row)}.")
     if rest := built[_NAMED:]:
         sentences.append(f"Also build or enlarge {joined([name(row) for row in rest])}.")
+    left = [row for row in chosen if not row.added_capacity and row not in used]
     for verb, exists in (("build", False), ("enlarge", True)):
-        if left := [name(row) for row in chosen if not row.added_capacity and bool(row.capacity) == exists]:
-            sentences.append(f"Do not {verb} {joined(left, last='or')}.")
-    for row in [row for row in works if row not in built and row.duty[1]][: max(_NAMED - len(built), 0)]:
-        sentences.append(f"{row.own_name or name(row)[0].upper() + name(row)[1:]} {duty(row)}.")
+        if names := [name(row) for row in left if bool(row.capacity) == exists]:
+            sentences.append(f"Do not {verb} {joined(names, last='or')}.")
+    for row in used:
+        if row in chosen:
+            sentences.append(f"Keep {name(row)} at the present {size(row)}, to {duty(row)}.")
+        else:
+            sized = f", at {size(row)}," * (plan.design_given and row.capacity is not None)
+            sentences.append(f"{row.own_name or name(row)[0].upper() + name(row)[1:]}{sized} will {duty(row)}.")
     return " ".join(sentences)
 
 
@@ -110,8 +122,10 @@ def _income(plan: PlanRecord, units: Labels) -> str:
         figures += [f"a benefit-cost ratio of {ratio:.2f}"] if ratio else []
         figures += [f"a rate of return of {percent(rate)}"] if rate is not None else []
         text += f" The investment of {money(finance.investment, units)} has {joined(figures)}."
+        if (saved := sum(row.benefits for row in plan.appraisal if row.kind == "towns")) > 0 and plan.districts:
+            text += f" The benefits count {money(saved, units)} a year of shortage that towns are spared."
         if any(row.added_area is not None and row.added_area < row.area for row in plan.districts):
-            text += " These include what the existing land earns; doab assess compares with building nothing."
+            text += " The figures include what existing land earns; doab assess compares with building nothing."
     return text
 
 

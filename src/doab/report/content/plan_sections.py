@@ -21,7 +21,7 @@ _RULE = (
 )
 _FULL_NEED = (
     "Full need is what a river's users would take in a year with no shortage. "
-    "A user with no river of its own counts where its main canal starts."
+    "A user with no river of its own counts where its main canal starts, with what that loses on the way."
 )
 _BALANCE = (
     "Each row adds up from left to right, and what leaves a reach, less any loss, is what the one below gets from "
@@ -48,7 +48,7 @@ def plan_sections(plan: PlanRecord, charts: dict[str, list[Chart]]) -> list[Sect
         Section("The basin", blocks=drawn("basin")),
         Section(
             "What to build",
-            _too_large(plan),
+            _other_plans(plan),
             drawn("areas") + tables("districts", *(kind.table for kind in WORKS_ROWS), "choices"),
         ),
         Section("Reliability", blocks=drawn("reliability") + tables("targets", "towns", "crops", "demands")),
@@ -109,11 +109,16 @@ def _appraisal(sheet: Sheet) -> list[Sheet]:
     return tables
 
 
-def _too_large(plan: PlanRecord) -> list[str]:
-    is_left_out = plan.reasons is not None and plan.reasons.choices is None
-    return [
-        "The basin is too large to weigh each choice here. The command doab assess gives the plan without each."
-    ] * is_left_out
+def _other_plans(plan: PlanRecord) -> list[str]:
+    if plan.reasons is not None and plan.reasons.choices is None:
+        return [
+            "The basin is too large to weigh each choice here. The command doab assess gives the plan without each."
+        ]
+    text = (
+        "All the land and works of the study were weighed together. The command doab assess sets this plan beside "
+        "building nothing, and beside each kind of works alone."
+    )
+    return [text] * (not plan.design_given and any(row.added_capacity is not None for row in plan.works))
 
 
 def _what_values_mean(plan: PlanRecord) -> list[str]:
@@ -158,7 +163,7 @@ def _assumptions(plan: PlanRecord) -> Iterator[str]:
     if plan.reservoirs:
         yield "Reservoirs hold live storage alone. They do not silt up or leak, and evaporate in proportion to it."
     else:
-        yield "There are no reservoirs: water that is not used in a period flows on."
+        yield "The study has no reservoirs: water that is not used in a period flows on."
     beyond = ", and those to come where water is carried over" if plan.reservoirs else ""
     yield (
         f"Each year is run knowing all of its flows{beyond}. "

@@ -17,7 +17,7 @@ _PHRASES = {
     "reserve": "{name} is drawn down to its reserve",
     "no water": "{name} has no water left",
     "licence": "{name} uses up its licence",
-    "capacity": "{name} runs full",
+    "capacity": "the capacity of {name} is reached",
     "yearly limit": "the yearly limit of {name} is reached",
     "empty": "{name} runs empty",
     "other limits": "other limits bind",
@@ -124,7 +124,8 @@ def _share_of_years(plan: PlanRecord, chance: float, count: int | None) -> str:
 
 
 def _in_words(period: str) -> str:
-    return MONTH_NAMES[MONTHS.index(period)].capitalize() if period in MONTHS else period
+    name = MONTH_NAMES[MONTHS.index(period)] if period in MONTHS else period
+    return name.capitalize() if name in MONTH_NAMES else name
 
 
 def _if_dry(cause: CauseRow) -> str:

@@ -29,6 +29,9 @@ def area_chart(plan: PlanRecord, units: Labels) -> Chart:
     # A max_area that stands for no limit would flatten every other bar.
     most = 20 * max(row.area for row in districts) or float("inf")
     sizes = [("Available", row, row.max_area) for row in districts] + [("Equipped", row, row.area) for row in districts]
+    existing = [("Existing", row, row.area - row.added_area) for row in districts if row.added_area is not None]
+    sizes += existing
+    palette = ({"Existing": BLUE} if existing else {}) | {"Equipped": GREEN, "Available": PALE}
     rows = [
         {"district": row.name, "what": what, "area": min(size, most), "chosen": row.area, "available": row.max_area}
         for what, row, size in sizes
@@ -41,7 +44,7 @@ def area_chart(plan: PlanRecord, units: Labels) -> Chart:
     else:
         places = {"x": area, "y": axis | {"scale": {"domain": names}}}
     tooltip = tips(district="District", chosen=f"Equipped ({units.area})", available=f"Available ({units.area})")
-    bars = layer("bar", **places, color=colours("what", {"Equipped": GREEN, "Available": PALE}), tooltip=tooltip)
+    bars = layer("bar", **places, color=colours("what", palette), tooltip=tooltip)
     return chart("Area equipped beside area available", rows, [bars], 240 if is_many else BAR, per_bar=not is_many)
 
 

@@ -1,5 +1,7 @@
 """Charts of why years fail, and of where each user's water comes from."""
 
+from textwrap import fill
+
 from doab.plan.records.fields import Labels, declared
 from doab.plan.records.plan import PlanRecord
 from doab.plan.records.water import Supply
@@ -23,6 +25,8 @@ from doab.report.content.chart import (
 from doab.report.content.reasons import label
 
 MOST_PANELS = 12
+_LINE = 52
+"""The letters in a line of a label. A cause ends in its period, so it is wrapped and not cut short."""
 _SOURCES = {"river": BLUE, "canals": ORANGE, "wells": PURPLE, "withheld": YELLOW, "lacking": PALE}
 
 
@@ -31,18 +35,18 @@ def cause_charts(plan: PlanRecord) -> list[Chart]:
     if len(causes) < 3:
         return []
     rows = [
-        {"cause": label(row), "years": row.probability, "supplied": row.supplied_share, "kind": row.kind}
+        {"cause": fill(label(row), _LINE), "years": row.probability, "supplied": row.supplied_share, "kind": row.kind}
         for row in causes
     ]
     colour = {"condition": {"test": "datum.kind == 'none'", "value": BLUE}, "value": ORANGE}
     bars = layer(
         "bar",
         x=share("years", "Share of years", scale={}),
-        y=category("cause", axis={"labelLimit": 400}),
+        y=category("cause", axis={"labelLimit": 400, "labelExpr": "split(datum.label, '\\n')"}),
         color=colour,
         tooltip=tips(cause="Cause", years="Years %", supplied="Need supplied %"),
     )
-    return [chart("Years by their chief cause of shortage", rows, [bars], BAR, per_bar=True)]
+    return [chart("Years by their chief cause of shortage", rows, [bars], BAR + 10, per_bar=True)]
 
 
 def supply_charts(plan: PlanRecord, units: Labels) -> list[Chart]:
