@@ -73,6 +73,10 @@ WINTER = {"crops.1.water": {"nov": 4, "mar": 6}}
         ({"crops.1.water": {"jul": 500}}, 'set units.depth = "mm"'),
         ({"towns.0.need": 7000}, "Mill: its need comes to 5,070,000 acre-ft a year"),
         ({"reservoirs.0.mean_depth": 35}, "Pond: a mean_depth of 35 in is unusual"),
+        (
+            {"reservoirs.0.mean_depth": 60, "reservoirs.0.max_capacity": 90000},
+            'Pond: a mean_depth of 60 in is shallow for 90,000 acre-ft. If it is in feet, write "60 ft".',
+        ),
         ({"reservoirs.0.evaporation": {"jul": 0.2}}, "Pond: an evaporation of 0.2 in a year is unusual"),
         ({"flows.cumulative": None}, "Lower has at least the flow of Upper in nearly every period"),
         ({"flows.file.Lower": 0.3 * UPPER}, "Lower: its mean flow of 38,100 acre-ft is far below the 127,000"),

@@ -37,7 +37,7 @@ def nested_gauges(study: Parts) -> Iterator[str]:
             nested += [f"{lower} has at least the flow of {upper}"] * bool(is_larger.mean() >= NEARLY_ALWAYS)
     if nested:
         yield (
-            f"{listed(nested, 3)} in nearly every period, as gauges on one river do, and the two are added up. "
+            f"{listed(nested, 3)} in nearly every period, as on one river, yet the columns are added up. "
             "Set flows.cumulative = true if a column includes the rivers above it, or false if it does not."
         )
 

@@ -16,6 +16,8 @@ LEAST_NORM_MM = {0.001: 60, 0.0254: 114.3}
 """By the size of the unit. A light norm in mm is seldom a slip, and one under 4.5 inches is most often feet."""
 EVAPORATION_MM = (100, 4000)
 MEAN_DEPTH_MM = (1000, 200_000)
+SHALLOW_INCHES, LARGE_LAKE_M3 = 120, 50e6
+"""In a study in inches, so large a reservoir that is so shallow most often has its depth in feet."""
 MOST_DEMAND_OVER_FLOW, MOST_FLOW_OVER_DEMAND = 200, 20_000
 MOST_NEED_OVER_FLOW = 2
 
@@ -84,6 +86,13 @@ def lakes(study: Parts) -> Iterator[str]:
                 f"{reservoir.name}: a mean_depth of {figure(depth)} {units.depth} is unusual: reservoirs have "
                 f'{_range(MEAN_DEPTH_MM, units)}. Write it with its unit, such as "15 m" or "50 ft".'
             )
+        elif units.size("depth") == 0.0254 and 0 < depth < SHALLOW_INCHES:
+            size = reservoir.max_capacity or reservoir.capacity or 0
+            if size * units.size("volume") > LARGE_LAKE_M3:
+                yield (
+                    f"{reservoir.name}: a mean_depth of {figure(depth)} {units.depth} is shallow for {figure(size)} "
+                    f'{units.volume}. If it is in feet, write "{figure(depth)} ft".'
+                )
         if _is_outside(yearly, EVAPORATION_MM, units):
             yield (
                 f"{reservoir.name}: an evaporation of {figure(yearly)} {units.depth} a year is unusual: lakes lose "
