@@ -1,4 +1,4 @@
-"""Plan irrigation on rivers without reservoirs, with a proven optimum.
+"""Plan irrigation, canals, reservoirs and wells under uncertain river flow, with a proven optimum.
 
     study = doab.load("study.toml")
     plan = doab.solve(study)

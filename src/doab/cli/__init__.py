@@ -12,7 +12,7 @@ from doab.errors import DoabError
 from doab.version import __version__
 
 app = typer.Typer(
-    help="Plan irrigation on rivers without reservoirs.\n\n"
+    help="Plan irrigation, canals, reservoirs and wells under uncertain river flow.\n\n"
     "To begin: doab example two-rivers my-study, and then doab solve my-study.\n\n"
     "Exit codes: 0 solved, 2 bad input, 3 infeasible or unbounded, 4 stopped at a limit.",
     no_args_is_help=True,
