@@ -153,18 +153,14 @@ class Accounts:
         crops = self.basin.crops
         return self._total(counts, *self.revenues, (crops.irrigated_cost[:, None], crops.rainfed_cost[:, None]))
 
-    def mean_yields(self, weights: Floats) -> Floats:
-        """[crop, column]: the yield of a unit of each crop's area, added up over the years by `weights[year]`."""
-        return self._per_area(*self.yields, weights)
+    def per_area(self, amounts: tuple[Floats, Floats], weights: Floats, share: Floats) -> Floats:
+        """[crop, column]: the `yields` or `revenues` of a unit of each crop's area, added up by `weights[year]`.
 
-    def mean_revenues(self, weights: Floats) -> Floats:
-        """The same for what it sells for."""
-        return self._per_area(*self.revenues, weights)
-
-    def _per_area(self, irrigated: Floats, rainfed: Floats, weights: Floats) -> Floats:
+        `share` is `fraction @ weights`, which the caller has at hand.
+        """
+        irrigated, rainfed = amounts
         if irrigated.shape[1] > 1:
             return np.asarray((irrigated * self.harvested + rainfed * (1 - self.fraction)) @ weights)
-        share = self.fraction @ weights
         harvest = share if self.harvested is self.fraction else self.harvested @ weights
         return np.asarray(irrigated * harvest + rainfed * (weights.sum(axis=0) - share))
 

@@ -57,7 +57,8 @@ def longest_runs(fails: NDArray[np.uint8], years: Indices) -> Indices | None:
     for byte, flags in enumerate(fails):
         line[places] = flags
         changes = line[1:] ^ line[:-1]
-        for bit in range(8):
+        changing = int(np.bitwise_or.reduce(changes))
+        for bit in (bit for bit in range(8) if changing & (128 >> bit)):
             edges = np.flatnonzero((changes & (128 >> bit)) != 0)
             longest[byte, bit] = (edges[1::2] - edges[::2]).max(initial=0)
     return longest.ravel()

@@ -108,7 +108,6 @@ def _tally(accounts: Accounts, limits: Floats, mean_demands: Demands, constraint
     weights = np.zeros((len(years), len(limits) + 1))
     weights[np.arange(len(years)), np.searchsorted(limits, years.wetness, side="right")] = years.probability
     short = ~accounts.full
-    lacking = short.astype(float)
     user_short = np.array([*(short[crops].any(axis=0) for crops in basin.crops.by_district), *~accounts.town_full])
     binds, runs_short = constraints.binding(accounts)
     used, storage = _capacity_used(accounts), accounts.operations.storage
@@ -120,11 +119,13 @@ def _tally(accounts: Accounts, limits: Floats, mean_demands: Demands, constraint
         "probability": np.ones(len(years)),
         "wetness": years.wetness,
         "fraction": accounts.fraction,
-        "crop_fails": lacking,
+        "crop_fails": short,
         "withheld": accounts.fraction[deficit] - accounts.watered[deficit],
         "withheld_water": (accounts.fraction[deficit] - accounts.watered[deficit]) * water[deficit],
         "user_fails": user_short,
-        "target_fails": basin.targets.covers @ lacking > 0,
+        "target_fails": np.array([short[covers].any(axis=0) for covers in basin.targets.covers]).reshape(
+            -1, len(years)
+        ),
         "need": accounts.need,
         "town_shortage": accounts.operations.short.sum(axis=1),
         "storage": storage,
@@ -139,11 +140,14 @@ def _tally(accounts: Accounts, limits: Floats, mean_demands: Demands, constraint
         "shortage": np.maximum(-excess, 0),
         "income": accounts.income_parts,
     }
-    sums = {
-        name: (values.reshape(-1, len(years)) @ weights).reshape(*values.shape[:-1], weights.shape[1])
-        for name, values in by_year.items()
-    }
-    sums["yield"], sums["revenue"] = accounts.mean_yields(weights), accounts.mean_revenues(weights)
+    # A run of years from dry to wet mostly falls in one class, and then one column of weights is enough.
+    present, sums = np.flatnonzero(weights.any(axis=0)), {}
+    for name, values in by_year.items():
+        sums[name] = np.zeros((*values.shape[:-1], weights.shape[1]))
+        if values.size:
+            sums[name].reshape(-1, weights.shape[1])[:, present] = values.reshape(-1, len(years)) @ weights[:, present]
+    sums["yield"] = accounts.per_area(accounts.yields, weights, sums["fraction"])
+    sums["revenue"] = accounts.per_area(accounts.revenues, weights, sums["fraction"])
     sums["planted"] = sums["fraction"] if accounts.planted is accounts.fraction else accounts.planted @ weights
     sums["water_factor"] = water @ weights if water.shape[1] > 1 else water * sums["probability"]
     tied = np.flatnonzero(years.wetness == years.wetness.min())

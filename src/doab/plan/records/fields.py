@@ -13,6 +13,7 @@ from doab.study.sources import Source
 Written = Literal["always", "if any", "spread", "never"]
 """How a field goes into JSON: "if any" leaves out None, and "spread" puts a dict's keys among the record's own."""
 Value = TypeVar("Value")
+_PLAIN = {str, int, bool, type(None)}
 
 
 class Unit(StrEnum):
@@ -83,13 +84,13 @@ def tidy(value: Value) -> Value:
 def _tidy(value: Any) -> Any:
     if isinstance(value, float):
         return float(f"{value:.13g}") + 0.0 if math.isfinite(value) else None
-    if value is None or isinstance(value, (str, int, Source)):
-        return value
     if isinstance(value, Record):
         vars(value).update(_tidy(vars(value)))
         return value
     if isinstance(value, dict):
-        return {key: _tidy(item) for key, item in value.items()}
+        return {key: item if type(item) in _PLAIN else _tidy(item) for key, item in value.items()}
+    if value is None or isinstance(value, (str, int, Source)):
+        return value
     if isinstance(value, np.ndarray | np.generic):
         return _tidy(value.tolist())
     return [_tidy(item) for item in value]
