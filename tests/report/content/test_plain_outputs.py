@@ -137,3 +137,13 @@ def test_the_sentences_and_the_diagram_say_what_to_build_and_what_not():
     assert [row["storage"] for row in plan.charts()["storage"].spec["data"]["values"]] == pytest.approx(
         [50, 0, 50, 200]
     )
+
+
+def test_a_sweep_says_why_less_water_can_raise_the_net_present_value():
+    """With half the flow, the well spares the town three times the shortage."""
+    parts = one_river([40], districts=[], crops=[], units={"flow": "m3/year"}, finance={"rate": 0.05, "years": 20})
+    parts["towns"] = [{"name": "Town", "river": "River", "need": 50, "shortage_cost": 20}]
+    parts["wells"] = [{"name": "Bore", "to": "Town", "build_cost": 10}]
+    result = doab.sweep(doab.build(**parts), {"flows.scale": [1, 0.5]}, workers=1)
+    assert result.table.net_present_value[1] > result.table.net_present_value[0]
+    assert "can rise as water gets scarcer" in " ".join(str(result).split())

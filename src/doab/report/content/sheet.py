@@ -41,20 +41,28 @@ class Sheet:
         return [row.get(column.key) for row in self.rows]
 
     def decimals(self, column: Column) -> int:
-        return self._shared_decimals if self.alike else decimals_for(self._numbers(column))
+        return self._shared_decimals if self.alike else decimals_for(_numbers(self.values(column)))
 
     @cached_property
     def _shared_decimals(self) -> int:
         """Those that suit the middling ones, so that neither the largest nor a crumb decides."""
-        sizes = sorted(abs(its) for column in self.columns for its in self._numbers(column) if its)
+        sizes = sorted(abs(its) for column in self.columns for its in _numbers(self.values(column)) if its)
         return decimals_for(sizes[len(sizes) // 2 :])
 
-    def _numbers(self, column: Column) -> list[float]:
-        return [its for its in self.values(column) if isinstance(its, int | float) and its == its]
-
     def texts(self, column: Column) -> list[str]:
+        if column in (mixed := self._in_rows_units):
+            return [
+                _text(row.get(column.key), "number", decimals_for(_numbers([row.get(its.key) for its in mixed])))
+                for row in self.rows
+            ]
         decimals = self.decimals(column) if column.kind == "number" else 0
         return [_text(value, column.kind, decimals) for value in self.values(column)]
+
+    @cached_property
+    def _in_rows_units(self) -> list[Column]:
+        """The columns whose unit is each row's own, so that an area's decimals do not round a capacity away."""
+        has_units = any(column.key == "unit" for column in self.columns)
+        return [column for column in self.columns if has_units and column.kind == "number" and not column.unit]
 
     def brief(self, *without: str) -> "Sheet":
         """Without these columns, and those that are empty."""
@@ -92,6 +100,10 @@ class _Figures(Sheet):
         if column.key != "value":
             return ["" if row[column.key] == "share" else row[column.key] for row in self.rows]
         return [_text(row["value"], "share" if row["unit"] == "share" else "number", None) for row in self.rows]
+
+
+def _numbers(values: Sequence[Any]) -> list[float]:
+    return [its for its in values if isinstance(its, int | float) and its == its]
 
 
 def _text(value: Any, kind: Kind, decimals: int | None) -> str:

@@ -33,6 +33,8 @@ def sweep_document(record: SweepRecord) -> Document:
         lead.append(
             f"The net present value runs from {money(min(values), units)} to {money(max(values), units)}, {design}."
         )
+        if _towns_differ(record):
+            lead.append("It counts the shortage that towns are spared, and so can rise as water gets scarcer.")
         if idle := sum(point.investment == 0 for point in points):
             lead.append(f"At {counted(idle, 'point')} nothing is invested.")
         if losing := sum(value < 0 for value in values):
@@ -49,6 +51,12 @@ def sweep_document(record: SweepRecord) -> Document:
 
 def _is_financed(record: SweepRecord) -> bool:
     return any(point.investment for point in record.points)
+
+
+def _towns_differ(record: SweepRecord) -> bool:
+    """Whether there are towns, and the keys can change their shortage with nothing built."""
+    has_towns = any(column.key.startswith("mean_shortage.") for column in record.columns)
+    return has_towns and any(key.startswith(("flows.", "rivers.")) for key in record.keys)
 
 
 def _in_brief(record: SweepRecord) -> Sheet:
