@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test test-lowest lint benchmark
 
 demo: .venv/installed
-	$(BIN)/doab solve src/doab/examples/mountain-transfer --out demo
+	$(BIN)/doab solve src/doab/examples/dam-or-wells --out demo
 	@echo "Open demo/report.html in a browser."
 
 test: .venv/installed-dev

@@ -28,13 +28,13 @@ def squeezed(text):
     ids=lambda page: page.name,
 )
 def test_a_page_can_be_followed_from_top_to_bottom(page, run):
-    """A `text` block is part of the last command's output, and a `toml` block part of the tutorial's study."""
+    """A `text` block is part of the last command's output, and a `toml` block part of a study of the tutorial."""
     names, output = {}, ""
     for language, block in re.findall(r"(?ms)^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8")):
         if language == "python":
             exec(block, names)
         elif language == "toml":
-            assert block in (EXAMPLES / "two-gauges" / "study.toml").read_text()
+            assert any(block in study.read_text() for study in (EXAMPLES / "two-gauges").glob("*.toml"))
         for line in block.splitlines() if language in ("sh", "text") else ():
             if language == "text":
                 assert squeezed(line) in squeezed(output)

@@ -44,7 +44,7 @@ def solve(
     scheduler: Scheduler = None,
     parquet: Parquet = False,
 ) -> None:
-    """Find the best areas, canals and operating rule."""
+    """Find the best land and works to build, and how to run them."""
     with progress_line() as progress:
         loaded = doab.load(study, flows=flows, flow_scale=flow_scale)
         plan = doab.solve(

@@ -14,7 +14,7 @@ EXAMPLES = {
     "two-rivers": "Districts on two rivers, with a transfer each way; a joint table of flows.",
     "shared-system": "One system fed by two rivers, with yearly demands for its crops.",
     "mountain-transfer": "Four reaches by month, with a tunnel to size and crops to choose.",
-    "two-gauges": "A daily and a monthly gauge file and a canal to size; the tutorial's study.",
+    "two-gauges": "A daily and a monthly gauge file, with a canal, a dam and wells to weigh; the tutorial's study.",
     "dam-or-wells": "A town and two districts, with two dam sites, wells and deficits to choose among.",
     "dry-august": "A crop sown before the summer's flow is known; to simulate, and to check by hand.",
 }

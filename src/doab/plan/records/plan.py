@@ -32,7 +32,7 @@ class Income(Record):
     """The parts that add up to the expected income. Costs are negative."""
 
     crops: float = figure("Revenue less the costs of growing.", "Crops, net of their costs", Unit.INCOME)
-    water: float = figure("The costs of water drawn and sent.", "Water and canal costs", Unit.INCOME)
+    water: float = figure("The costs of water drawn, sent and pumped.", "Water and canal costs", Unit.INCOME)
     surplus_and_shortage: float = figure("The costs of yearly demands.", "Surplus and shortage", Unit.INCOME)
     fixed_costs: float = figure("The costs of land and capacity, and forgone income.", "Fixed costs", Unit.INCOME)
     town_shortage: float = figure(

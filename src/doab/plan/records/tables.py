@@ -251,8 +251,8 @@ class TargetRow(Record):
 
 
 class YearClass(Record):
-    """Years are classed by the natural flow of the whole basin in the periods when crops need water: very dry (the
-    driest 10%), dry (to 25%), below normal (to 50%), above normal (to 75%) and wet. Years of equal flow stay
+    """Years are classed by the natural flow of the whole basin in the periods when water is used or stored: very dry
+    (the driest 10%), dry (to 25%), below normal (to 50%), above normal (to 75%) and wet. Years of equal flow stay
     together, so with few scenarios the shares differ and a class may be empty.
 
     In files these are the tables `year_classes`, `rule` and `transfers`. They are means over a class. How a year's
