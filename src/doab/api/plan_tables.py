@@ -1,0 +1,133 @@
+"""A plan's tables, as data frames."""
+
+from typing import TYPE_CHECKING
+
+from doab.api.results import Result
+from doab.plan.records.plan import PlanRecord
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class PlanTables(Result[PlanRecord]):
+    """An attribute for each table that a plan writes, under the name of its file."""
+
+    @property
+    def districts(self) -> "pd.DataFrame":
+        return self._frame("districts")
+
+    @property
+    def crops(self) -> "pd.DataFrame":
+        return self._frame("crops")
+
+    @property
+    def canals(self) -> "pd.DataFrame":
+        return self._frame("canals")
+
+    @property
+    def towns(self) -> "pd.DataFrame":
+        return self._frame("towns")
+
+    @property
+    def wells(self) -> "pd.DataFrame":
+        return self._frame("wells")
+
+    @property
+    def reservoirs(self) -> "pd.DataFrame":
+        return self._frame("reservoirs")
+
+    @property
+    def rivers(self) -> "pd.DataFrame":
+        return self._frame("rivers")
+
+    @property
+    def water(self) -> "pd.DataFrame":
+        """For each river and period: its flow, what is taken, how often it runs short and what it is worth."""
+        return self._frame("water")
+
+    @property
+    def balance(self) -> "pd.DataFrame":
+        """For each reach and period: what comes in and goes out, in the mean year and the driest."""
+        return self._frame("balance")
+
+    @property
+    def supply(self) -> "pd.DataFrame":
+        """Where each user's water comes from, and what it lacks, by class of year."""
+        return self._frame("supply")
+
+    @property
+    def storage(self) -> "pd.DataFrame":
+        """Each reservoir's mean storage at the end of each period, by class of year."""
+        return self._frame("storage")
+
+    @property
+    def demands(self) -> "pd.DataFrame":
+        return self._frame("demands")
+
+    @property
+    def targets(self) -> "pd.DataFrame":
+        return self._frame("targets")
+
+    @property
+    def causes(self) -> "pd.DataFrame":
+        """All years, classed by the chief cause of their shortage."""
+        return self._frame("causes")
+
+    @property
+    def limits(self) -> "pd.DataFrame":
+        """Each reach, licence, canal, well and reservoir that keeps a user short, and in how many years."""
+        return self._frame("limits")
+
+    @property
+    def reserves(self) -> "pd.DataFrame":
+        """How often the natural flow meets each reserve."""
+        return self._frame("reserves")
+
+    @property
+    def choices(self) -> "pd.DataFrame":
+        """What the dearest things built gain over the best plan without each."""
+        return self._frame("choices")
+
+    @property
+    def summary(self) -> "pd.DataFrame":
+        return self._frame("summary")
+
+    @property
+    def income(self) -> "pd.DataFrame":
+        """The parts of the expected income."""
+        return self._frame("income")
+
+    @property
+    def risk(self) -> "pd.DataFrame":
+        """The income from year to year."""
+        return self._frame("risk")
+
+    @property
+    def finance(self) -> "pd.DataFrame":
+        """The net present value, the ratio and what they are made from. Empty if the study has no `finance`."""
+        return self._frame("finance")
+
+    @property
+    def appraisal(self) -> "pd.DataFrame":
+        """Benefits and costs by district and by works."""
+        return self._frame("appraisal")
+
+    @property
+    def year_classes(self) -> "pd.DataFrame":
+        """The classes of year, from very dry to wet."""
+        return self._frame("year_classes")
+
+    @property
+    def rule(self) -> "pd.DataFrame":
+        """The mean share of each crop that is irrigated, by class of year."""
+        return self._frame("rule")
+
+    @property
+    def transfers(self) -> "pd.DataFrame":
+        """The mean sent in each canal and period, by class of year."""
+        return self._frame("transfers")
+
+    @property
+    def design(self) -> "pd.DataFrame":
+        """The areas, shares and capacities, as a table to edit and give to `evaluate`."""
+        return self._frame("design")
