@@ -47,6 +47,19 @@ def test_a_wet_year_that_fails_for_one_month_s_reserve_says_so():
     assert "Natural flow falls below the reserve of River in 2 of 5 years" in said(plan)
 
 
+def test_a_winter_reserve_that_cuts_off_a_town_is_not_why_the_crop_fails():
+    """January is under its reserve in both years. September is in the first, and then all the rice is lost."""
+    parts = one_river(calendar={"periods": {"jan": ["jan"], "sep": ["sep"]}}, units={"flow": "m3/day"})
+    parts["rivers"][0]["reserve"] = 1
+    parts["districts"] = [FARM]
+    parts["crops"][0]["water"] = {"sep": 1}
+    parts["towns"] = [{"name": "Town", "river": "River", "need": 0.1, "shortage_cost": 50}]
+    parts["flows"] = {"year": [1, 1, 2, 2], "period": ["jan", "sep"] * 2, "River": [5, 20, 5, 900]}
+    plan = doab.solve(doab.build(**parts))
+    assert plan.causes[["period", "years", "mean_irrigated"]].to_numpy().tolist() == [["sep", 1, 0], ["jan", 1, 1]]
+    assert dict(plan.limits[["period", "users"]].values) == {"jan": "Town", "sep": "Farm and Town"}
+
+
 @pytest.mark.parametrize(
     ("changes", "expected"),
     [

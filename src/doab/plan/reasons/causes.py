@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from doab.arrays import Flags, Floats, Indices
+from doab.model.accounts import gathered
 from doab.plan.limits import Limit, Limits
 from doab.plan.reasons.reserves import as_years, reserve_volumes
 from doab.plan.records.reasons import CauseRow, LimitRow
@@ -29,6 +30,15 @@ class _Binding(NamedTuple):
     chance: float
 
 
+def _needs_water(summary: Summary) -> Flags:
+    """[user, period]. A reach that binds in winter keeps a town short, but is not why a summer crop fails."""
+    basin = summary.basin
+    of_districts = gathered(
+        summary.crop_area[:, None] * basin.delivery, basin.crops.district, len(basin.districts.names)
+    )
+    return np.vstack([of_districts, basin.towns.need]) > 0
+
+
 class Shortages:
     """Years are in the order of the tally."""
 
@@ -39,6 +49,7 @@ class Shortages:
         self._norm = summary.crop_area * basin.delivery.sum(axis=1)
         self._need = (basin.kinds.water @ self._norm)[basin.years.kind[self._year]] + basin.towns.need.sum()
         self._lacking = np.maximum(self._need - tally.supplied, 0.0)
+        self._needs_water = _needs_water(summary)
         self._reserves = reserve_volumes(summary.study)
         limits = Limits(basin, summary.built_capacity)
         ever = np.unpackbits(np.bitwise_or.reduce(tally.binds, axis=1))
@@ -97,14 +108,16 @@ class Shortages:
         """A reach makes two: for the years in which nature leaves nothing above its reserve, and for the rest."""
         basin, limit = self._summary.basin, limits.each[bit]
         binds: Flags = self._summary.tally.binds[bit // 8] & (128 >> bit % 8) > 0
+        behind = limits.holds_back[bit]
         if limit.period is None:
             name = (basin.users if limit.kind == "licence" else basin.works).names[limit.place]
             period, parts = None, {str(limit.kind): binds}
         else:
             name, parts = basin.rivers.names[limit.place], self._of_reach(limit, binds)
+            behind = behind & self._needs_water[:, limit.period]
             period = basin.periods[limit.period] if len(self._summary.study.calendar.period_names) > 1 else None
         return [
-            _Binding(kind, name, period, limits.holds_back[bit], np.packbits(years), float(self._probability @ years))
+            _Binding(kind, name, period, behind, np.packbits(years), float(self._probability @ years))
             for kind, years in parts.items()
             if years.any()
         ]

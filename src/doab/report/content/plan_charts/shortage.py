@@ -27,6 +27,11 @@ from doab.report.content.reasons import label
 MOST_PANELS = 12
 _LINE = 52
 """The letters in a line of a label. A cause ends in its period, so it is wrapped and not cut short."""
+_WRAPPED = {
+    "labelLimit": 400,
+    "labelExpr": "split(datum.label, '\\n')",
+    "labelOffset": {"condition": {"test": "indexof(datum.value, '\\n') >= 0", "value": -7}, "value": 0},
+}
 _SOURCES = {"river": BLUE, "canals": ORANGE, "wells": PURPLE, "withheld": YELLOW, "lacking": PALE}
 
 
@@ -42,7 +47,7 @@ def cause_charts(plan: PlanRecord) -> list[Chart]:
     bars = layer(
         "bar",
         x=share("years", "Share of years", scale={}),
-        y=category("cause", axis={"labelLimit": 400, "labelExpr": "split(datum.label, '\\n')"}),
+        y=category("cause", axis=_WRAPPED),
         color=colour,
         tooltip=tips(cause="Cause", years="Years %", supplied="Need supplied %"),
     )
