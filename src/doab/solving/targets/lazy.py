@@ -15,6 +15,8 @@ _UNSEEN = 1e-9
 """How far a row may be broken, or a column gain, without being added. HiGHS is held to the same."""
 _DEVEX = 1
 """HiGHS's cheap pricing rule. Its usual one must work out a weight for every row again after each change."""
+_EITHER = 0
+"""HiGHS may use its primal simplex, which takes far fewer steps after a change of gains or new columns."""
 _WATCHED_FROM = 50_000
 """Coefficients from which one run is long enough to be worth interrupting."""
 
@@ -31,13 +33,14 @@ class Lazy:
     def __init__(self, model: Linear, rows: Flags, columns: Flags, clock: Clock) -> None:
         self._model, self._clock, self._by_row = model, clock, model.matrix.tocsr()
         self._gain, self._lower, self._upper = model.gain, model.lower.copy(), model.upper.copy()
-        self._row_upper = model.row_upper.copy()
+        self._row_upper, self._is_short = model.row_upper.copy(), np.diff(self._by_row.indptr) <= 2
         self.rows, self.columns = np.zeros_like(rows), np.zeros_like(columns)
         self._rows = self._columns = np.zeros(0, dtype=np.intp)
         self._highs = Solver(
             primal_feasibility_tolerance=_UNSEEN,
             dual_feasibility_tolerance=_UNSEEN,
             presolve="off",
+            simplex_strategy=_EITHER,
             simplex_dual_edge_weight_strategy=_DEVEX,
         )
         nothing = np.zeros(0)
@@ -102,8 +105,13 @@ class Lazy:
             if not gaining.any() and not broken.any():
                 return outcome
             self._add_columns(gaining)
-            self._add_rows(broken)
+            self._add_rows(broken | self._holding(gaining))
         return Outcome.STOPPED
+
+    def _holding(self, columns: Flags) -> Flags:
+        """The rows that are all but bounds on these columns. Without them a new column would run wild at first."""
+        is_held = np.asarray(self._by_row @ columns.astype(float)) > 0
+        return is_held & ~self.rows & self._is_short & (self._row_upper < np.inf)
 
     def _add_rows(self, marked: Flags) -> None:
         if len(new := np.flatnonzero(marked)):

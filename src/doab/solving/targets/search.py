@@ -19,7 +19,7 @@ from doab.solving.targets.splitting import Splitting
 from doab.solving.targets.standing import Draft, Standing
 from doab.solving.targets.swaps import Swaps
 
-_FIRST_RUN, _LONGEST_RUN, _RUN_IF_LARGE, _SPARE_RUNS = 12, 150, 30, 20
+_FIRST_RUN, _LONGEST_RUN, _RUN_IF_LARGE, _SPARE_RUNS = 12, 150, 20, 20
 """Swaps in a run. In a large programme each moves many targets at once, and takes about a second."""
 _LOOKS = 3
 """The relaxation is solved again with the ceilings that its own design shows, up to so many times."""
@@ -39,16 +39,24 @@ class Search:
         self._short = model.by_target((dry * model.design.crop_areas(design))[:, model.crop])
         self._likely = model.likely(design, dry > 0)
         choices = self._short.size
-        self._is_long = choices >= _LONG_FROM
+        self._is_long, self._has_settled = choices >= _LONG_FROM, False
         self._is_shared = cores > 1 and self._is_long
         self._run = _RUN_IF_LARGE if model.is_large else min(choices, _LONGEST_RUN)
         self._swaps = Swaps(model, self._likely, self._limits_of(design), clock, standing.offer)
+        self._found: list[Draft] = []
 
     @cached_property
     def _relaxation(self) -> Relaxation:
         relaxation = Relaxation(self._model, self._likely, self._clock)
         relaxation.look_at(self._design)
         return relaxation
+
+    @cached_property
+    def _second_swaps(self) -> Swaps:
+        """They have a seed of their own, and so may end elsewhere. What they have `_found` waits for the step's end."""
+        swaps = Swaps(self._model, self._likely, self._limits_of(self._design), self._clock, self._found.append, 1)
+        swaps.start_gently(self._short)
+        return swaps
 
     @property
     def _is_over(self) -> bool:
@@ -70,9 +78,17 @@ class Search:
     def thoroughly(self, *, is_all: bool) -> None:
         """Better plans, from another start too, and the closest bound that needs no branching."""
         self._standing.stage = "improving the plan"
-        if not self._is_over:
-            relaxed, bound = self._relaxation.values, self._standing.bound
-            self._side_by_side(lambda: self._better_plans(relaxed, bound), self._closer_bound, is_last=is_all)
+        if self._is_over:
+            return
+        relaxed, bound = self._relaxation.values, self._standing.bound
+
+        def for_bounds() -> None:
+            self._closer_bound()
+            if self._is_long and not self._model.is_large:
+                self._second_run()
+
+        self._side_by_side(lambda: self._better_plans(relaxed, bound), for_bounds, is_last=is_all)
+        self._standing.offer(self._found[-1] if self._found else None)
 
     def exactly(self) -> None:
         """Split the designs while that pays, and leave the rest to HiGHS."""
@@ -82,7 +98,7 @@ class Search:
             relaxation, weight = self._relaxation, self._model.whole.weight
             if relaxation.programme.stairs:
                 splitting = Splitting(relaxation.programme, relaxation.solver, weight, self._clock, self._side_by_side)
-                splitting.lower_the_bound(standing)
+                splitting.lower_the_bound(standing, self._more_plans)
         if not self._is_over:
             self._side_by_side(lambda: None, self._branch, is_last=True)
 
@@ -102,6 +118,18 @@ class Search:
             self._swaps.start_from(self._model.by_target(self._model.lack(relaxed)))
         self._improve(self._run, bound, is_bold=is_bold)
         self._improve(self._run, bound, is_bold=is_bold)
+
+    def _more_plans(self) -> None:
+        """A run of swaps on each core, until one finds nothing."""
+        if self._has_settled:
+            return
+        before, bound = self._standing.value, self._standing.bound
+        self._side_by_side(lambda: self._improve(self._run, bound, is_bold=True), self._second_run)
+        self._standing.offer(self._found[-1] if self._found else None)
+        self._has_settled = self._standing.value == before
+
+    def _second_run(self) -> None:
+        self._second_swaps.improve(self._run, self._clock.is_up, is_bold=True)
 
     def _improve(self, swaps: int, bound: float, *, is_bold: bool = False) -> None:
         def should_stop() -> bool:

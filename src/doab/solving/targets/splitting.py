@@ -26,6 +26,10 @@ _FIRST_CHECK, _WORTH_DOUBLING = 32, 0.03
 """From so many splits on, each doubling of their number must close this share of the gap, or HiGHS takes over."""
 _MOST_SPLITS = 8192
 """Each part that is left keeps a basis, of about ten kilobytes."""
+_FEW_SPLITS, _MOST_AT_ONCE = 8, 8
+"""For each few splits made, one more part is split at a time, so that the two solvers wait less for one another."""
+_CLIMBING = 3.0
+"""Climbing uses up failures, so it loses more than staying below does. This changes speed, never what is proven."""
 
 Both = Callable[[Callable[[], None], Callable[[], None]], None]
 
@@ -55,34 +59,48 @@ class Splitting:
             solver.set_aside(tight.excuses)
         self._ceiling = np.repeat(np.arange(len(tight.stairs)), [len(stair.rises) for stair in tight.stairs])
 
-    def lower_the_bound(self, standing: Standing) -> None:
+    def lower_the_bound(self, standing: Standing, raise_the_plan: Callable[[], None]) -> None:
+        """Each split gains less than the one before, so at every doubling of their number the plan gets a turn."""
         nothing = np.zeros(len(self._ceiling), dtype=bool)
         parts = self._solved(self._solvers[0], nothing, ~nothing, standing.bound)
-        check, gap_then = _FIRST_CHECK, np.inf
-        for count in range(_MOST_SPLITS):
+        count, check, gap_then = 0, _FIRST_CHECK, np.inf
+        while count < _MOST_SPLITS:
             standing.lower_to(max(-parts[0].minus_bound if parts else -np.inf, standing.value))
             if standing.is_closed or self._clock.is_up() or parts[0].step == _NO_STEP:
                 return
-            if count == check:
+            if count >= check:
+                raise_the_plan()
                 if standing.bound - standing.value > (1 - _WORTH_DOUBLING) * gap_then:
                     return
                 check, gap_then = 2 * check, standing.bound - standing.value
-            for half in self._halves(heapq.heappop(parts)):
+            highest = [heapq.heappop(parts)]
+            while parts and parts[0].step != _NO_STEP and len(highest) < min(count // _FEW_SPLITS, _MOST_AT_ONCE):
+                highest.append(heapq.heappop(parts))
+            count += len(highest)
+            for half in self._halves(highest):
                 heapq.heappush(parts, half)
 
-    def _halves(self, part: _Part) -> list[_Part]:
-        steps = np.arange(len(self._ceiling))
-        is_its = self._ceiling == self._ceiling[part.step]
-        below = part.lower, part.upper & ~(is_its & (steps >= part.step))
-        above = part.lower | (is_its & (steps <= part.step)), part.upper
+    def _halves(self, parts: list[_Part]) -> list[_Part]:
+        """The solvers take the upper and the lower halves by turns, as the one kind is often the slower."""
         halves: list[list[_Part]] = [[], []]
 
-        def solve(side: int, lower: Flags, upper: Flags) -> None:
-            self._solvers[side].start_from(part.start)
-            halves[side] = self._solved(self._solvers[side], lower, upper, -part.minus_bound)
+        def solve(side: int) -> None:
+            solver = self._solvers[side]
+            for turn, part in enumerate(parts):
+                solver.start_from(part.start)
+                halves[side] += self._solved(solver, *self._split(part)[(side + turn) % 2], -part.minus_bound)
 
-        self._both(lambda: solve(0, *below), lambda: solve(1, *above))
+        self._both(lambda: solve(0), lambda: solve(1))
         return halves[0] + halves[1]
+
+    def _split(self, part: _Part) -> list[tuple[Flags, Flags]]:
+        """The `lower` and `upper` of the designs that stay below the part's step, and of those that climb it."""
+        steps = np.arange(len(self._ceiling))
+        is_its = self._ceiling == self._ceiling[part.step]
+        return [
+            (part.lower, part.upper & ~(is_its & (steps >= part.step))),
+            (part.lower | (is_its & (steps <= part.step)), part.upper),
+        ]
 
     def _solved(self, solver: Lazy, lower: Flags, upper: Flags, bound: float) -> list[_Part]:
         """The part, unless it holds no plan. One that cannot be solved keeps the `bound` that it came with."""
@@ -94,7 +112,10 @@ class Splitting:
         return [] if outcome is Outcome.INFEASIBLE else [_Part(-bound, lower, upper, _NO_STEP, solver.start())]
 
     def _best_step(self, solver: Lazy) -> int:
-        """Where both halves stand to lose most: the height climbed above the step, and that left out below it."""
+        """Where both halves stand to lose most: the height climbed above the step, and that left out below it.
+
+        A ceiling's price holds only for a small move, so it counts by its root.
+        """
         climbed, losses = solver.values[self._tight.steps], np.zeros(len(self._ceiling))
         for ceiling, stair in enumerate(self._tight.stairs):
             its = self._ceiling == ceiling
@@ -102,6 +123,6 @@ class Splitting:
                 (stair.rises * climbed[its])[::-1].cumsum()[::-1],
                 (stair.rises * (1 - climbed[its])).cumsum(),
             )
-            losses[its] = solver.prices[stair.row] * np.minimum(above, unclimbed)
+            losses[its] = np.sqrt(abs(solver.prices[stair.row])) * np.minimum(above, _CLIMBING * unclimbed)
         losses *= (climbed > _FRACTION) & (climbed < 1 - _FRACTION)
         return int(losses.argmax()) if losses.max() > 0 else _NO_STEP

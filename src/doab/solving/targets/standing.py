@@ -29,6 +29,7 @@ class Standing:
         self.best: Draft | None = None
         self.bound, self.goal = bound, max(PROVEN, _TO_SPARE * clock.gap)
         self._clock, self._money, self.stage = clock, money, "finding a first plan"
+        self._shown = -np.inf
 
     @property
     def value(self) -> float:
@@ -52,5 +53,5 @@ class Standing:
 
     def report(self, value: float = -np.inf) -> None:
         """`value` is that of a plan that is known, but not yet drafted."""
-        value = max(value, self.value)
+        value = self._shown = max(value, self.value, self._shown)
         self._clock.report_plan(self.stage, value * self._money, max(self.bound, value) * self._money)

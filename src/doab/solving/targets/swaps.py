@@ -56,11 +56,17 @@ class Swaps:
     """Each plan that meets the targets goes to `offer`. The designs stay within `limits`."""
 
     def __init__(
-        self, dry: DryLand, likely: tuple[Flags, Flags], limits: Limits, clock: Clock, offer: Callable[[Draft], None]
+        self,
+        dry: DryLand,
+        likely: tuple[Flags, Flags],
+        limits: Limits,
+        clock: Clock,
+        offer: Callable[[Draft], None],
+        seed: int = 0,
     ) -> None:
         self._dry, self._lazy, self.offer = dry, Lazy(dry, *likely, clock), offer
         self._failing, self._penalty = may_fail(dry.basin), first_penalty(dry.basin)
-        self._random = np.random.default_rng(0)
+        self._random = np.random.default_rng(seed)
         self._now: _Trial | None = None
         self._best: _Trial | None = None
         self.limit_to(limits)
