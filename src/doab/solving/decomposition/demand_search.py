@@ -2,8 +2,9 @@
 
 A bonus on each demanded crop unties them. Planes found at any bonuses still lie above Φ, and a mix of the
 rounds that meets the demands is a feasible plan. So the master bounds the optimum from above and proposes the
-design, while the best mix bounds it from below and proposes the bonuses. Each keeps to the smallest box that
-promises most of the gap between them, as in the level method of Lemaréchal, Nemirovskii and Nesterov.
+design, while the best mix bounds it from below and proposes the bonuses. Neither is followed all the way.
+The design keeps to the smallest box that promises most of the gap between them, as in the level method of Lemaréchal,
+Nemirovskii and Nesterov. The bonuses go halfway from the master's to the mix's, which promises at least half of it.
 """
 
 import numpy as np
@@ -14,7 +15,7 @@ from doab.solving.decomposition.search import WIDEST, Search
 from doab.solving.exchange import Cuts, Margins, Point
 
 _LEVEL = 0.75
-"""Above a half, each round is sure to cut off either its design or its bonuses."""
+"""The design's share of the gap. As the two shares add up to more than 1, each round is sure to cut off one trial."""
 
 _PATIENCE = 0.5
 """The price of a shortfall rises once the gap is below this share of what the shortfall is charged."""
@@ -32,7 +33,7 @@ class DemandSearch(Search):
 
     def start_at(self, start: Floats, bonus: Floats, radius: float) -> None:
         super().start_at(start, bonus, radius)
-        self._mixer, self._reach = Mixer(self._basin.mean_demands.quantity), radius
+        self._mixer = Mixer(self._basin.mean_demands.quantity)
         self._tried: list[Floats] = []
         self._price = np.maximum(bonus * (1 + min(50 * radius, 1)), min(radius, 0.5))
         self.shortfall = np.zeros(len(bonus))
@@ -72,7 +73,7 @@ class DemandSearch(Search):
             # With no box, the last steps land on the corner itself.
             return Point(top.design, bonus, self._extra)
         design = self._near_design(self.value + _LEVEL * gap)
-        return Point(design, self._near_bonus(top.value - _LEVEL * gap), self._extra)
+        return Point(design, (self.bonus + bonus) / 2, self._extra)
 
     def _best_mix(self) -> Floats:
         """Make the best mix the best plan so far, and give its bonuses."""
@@ -88,12 +89,3 @@ class DemandSearch(Search):
         while (proposal := self._propose(self._radius)).value < level and self._radius < WIDEST:
             self._radius *= 2
         return proposal.design
-
-    def _near_bonus(self, level: float) -> Floats:
-        self._reach /= 2
-        while True:
-            half = self._reach * np.maximum(self.bonus, 0.2)
-            mix = self._mixer.mix(np.maximum(self.bonus - half, 0), np.minimum(self.bonus + half, self._price))
-            if mix.value <= level or self._reach > 1e8:
-                return mix.bonus
-            self._reach *= 2
