@@ -7,7 +7,7 @@ from helpers import one_river
 
 import doab
 from doab.analysis import proof
-from doab.plan import solve
+from doab.solving.targets import meet
 
 TARGET = [{"district": "Farm", "reliability": 0.75}]
 VARY = {"crops.rice.price": [5, 6]}
@@ -16,14 +16,14 @@ VARY = {"crops.rice.price": [5, 6]}
 @pytest.fixture
 def searches(monkeypatch):
     """Whether each search for targets was for the proof. The short one is made to leave a gap of 10%."""
-    made, meet_targets = [], solve.meet_targets
+    made, meet_targets = [], meet.meet_targets
 
     def watched(*arguments, exact):
         made.append(exact)
         met = meet_targets(*arguments, exact=True)
         return met if exact else replace(met, bound=1.1 * met.solved.optimum.value)
 
-    monkeypatch.setattr(solve, "meet_targets", watched)
+    monkeypatch.setattr(meet, "meet_targets", watched)
     monkeypatch.setattr(proof, "FEW_CHOICES", 0)
     return made
 

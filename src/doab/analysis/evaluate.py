@@ -11,8 +11,8 @@ from doab.model.basin import Basin
 from doab.model.from_study import basin_of
 from doab.plan.records.plan import PlanRecord
 from doab.plan.solve import Effort, Solution, optimum_of, solution_of
+from doab.solving.optimise import Met
 from doab.solving.optimum import UnmetError
-from doab.solving.targets.meet import Met
 from doab.study.study import Study
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from doab.api.results import Result
+from doab.api.plan_tables import BasinTables
 from doab.api.writing import operations_frame
 from doab.errors import input_error
 from doab.files import StrPath
@@ -21,8 +21,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class Simulation(Result[SimulationRecord]):
-    """What a design brings when it is run without foresight. Its tables are a plan's, for that operation."""
+class Simulation(BasinTables[SimulationRecord]):
+    """What a design brings when it is run without foresight. Its tables are a plan's, for that operation.
+
+    `crops` also has the shares planted and given up, and the reliability with foresight.
+    """
 
     _VIEW = View(simulation_document, simulation_charts, simulation_sections)
     _PAGE = "report.html"
@@ -40,35 +43,6 @@ class Simulation(Result[SimulationRecord]):
     def foresight_income(self) -> float:
         """That of the same design, on the same flows, with foresight."""
         return self._record.foresight_income
-
-    @property
-    def districts(self) -> "pd.DataFrame":
-        return self._frame("districts")
-
-    @property
-    def crops(self) -> "pd.DataFrame":
-        """With the shares planted and given up, and the reliability with foresight."""
-        return self._frame("crops")
-
-    @property
-    def towns(self) -> "pd.DataFrame":
-        return self._frame("towns")
-
-    @property
-    def canals(self) -> "pd.DataFrame":
-        return self._frame("canals")
-
-    @property
-    def wells(self) -> "pd.DataFrame":
-        return self._frame("wells")
-
-    @property
-    def reservoirs(self) -> "pd.DataFrame":
-        return self._frame("reservoirs")
-
-    @property
-    def rivers(self) -> "pd.DataFrame":
-        return self._frame("rivers")
 
     @property
     def demands(self) -> "pd.DataFrame":
@@ -111,8 +85,11 @@ def refuse_plan_folder(folder: StrPath) -> None:
         raise input_error(str(folder), problem, "Write to another folder.")
 
 
-class Advice(Result[AdviceRecord]):
-    """What to plant, release, pump and send in the latest period."""
+class Advice(BasinTables[AdviceRecord]):
+    """What to plant, release, pump and send in the latest period.
+
+    `crops` has each one's chance of being carried to harvest, and `rivers` the flow so far beside the study's years.
+    """
 
     _VIEW = View(advice_document, advice_charts, advice_sections)
 
@@ -120,33 +97,3 @@ class Advice(Result[AdviceRecord]):
     def period(self) -> str:
         """The period that it is for."""
         return self._record.period
-
-    @property
-    def crops(self) -> "pd.DataFrame":
-        """What to do with each, and its chance of being carried to harvest."""
-        return self._frame("crops")
-
-    @property
-    def districts(self) -> "pd.DataFrame":
-        return self._frame("districts")
-
-    @property
-    def towns(self) -> "pd.DataFrame":
-        return self._frame("towns")
-
-    @property
-    def canals(self) -> "pd.DataFrame":
-        return self._frame("canals")
-
-    @property
-    def wells(self) -> "pd.DataFrame":
-        return self._frame("wells")
-
-    @property
-    def reservoirs(self) -> "pd.DataFrame":
-        return self._frame("reservoirs")
-
-    @property
-    def rivers(self) -> "pd.DataFrame":
-        """Each one's flow so far, beside the study's years."""
-        return self._frame("rivers")

@@ -2,15 +2,15 @@
 
 from typing import TYPE_CHECKING
 
-from doab.api.results import Result
+from doab.api.results import Kept, Result
 from doab.plan.records.plan import PlanRecord
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class PlanTables(Result[PlanRecord]):
-    """An attribute for each table that a plan writes, under the name of its file."""
+class BasinTables(Result[Kept]):
+    """A table for each kind of thing in the basin, which a plan, a simulation and advice all have."""
 
     @property
     def districts(self) -> "pd.DataFrame":
@@ -39,6 +39,10 @@ class PlanTables(Result[PlanRecord]):
     @property
     def rivers(self) -> "pd.DataFrame":
         return self._frame("rivers")
+
+
+class PlanTables(BasinTables[PlanRecord]):
+    """An attribute for each table that a plan writes, under the name of its file."""
 
     @property
     def water(self) -> "pd.DataFrame":

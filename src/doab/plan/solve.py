@@ -25,9 +25,8 @@ from doab.solving.diagnosis import refuse_unbounded, unmet_demands
 from doab.solving.exchange import Policy
 from doab.solving.machines.workers import Workers
 from doab.solving.marginals import area_values, water_values
-from doab.solving.optimise import Method, Solved, optimise
+from doab.solving.optimise import Met, Method, Solved, optimise
 from doab.solving.optimum import UnmetError
-from doab.solving.targets.meet import Met, meet_targets
 from doab.study.study import Study, plantings
 
 OPTIMAL_GAP = 1e-6
@@ -80,6 +79,8 @@ def solve_study(study: Study, effort: Effort) -> Solution:
 
 def optimum_of(basin: Basin, effort: Effort) -> Met:
     if len(basin.targets):
+        from doab.solving.targets.meet import meet_targets
+
         return meet_targets(basin, effort.method, effort.workers, effort.clock, exact=effort.exact_targets)
     solved = optimise(basin, effort.method, effort.workers, effort.clock)
     return Met(solved, solved.optimum.bound, solved.optimum.value, binds=False)

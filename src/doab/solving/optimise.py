@@ -35,6 +35,17 @@ class Solved:
     policy: Policy
 
 
+@dataclass(frozen=True, eq=False)
+class Met:
+    """No plan that meets the targets is worth more than `bound`. Without them the best is worth `free`."""
+
+    solved: Solved
+    bound: float
+    free: float
+    binds: bool
+    too_many: bool = False
+
+
 def optimise(basin: Basin, method: Method, workers: Workers, clock: Clock, start: Floats | None = None) -> Solved:
     """The optimum under the mean demands and any promises. Raises UnmetError."""
     if yearly_solver_name(basin) == "HiGHS" and not suits_pool(basin):

@@ -3,8 +3,6 @@
 Whichever way the years are chosen, the plan is the plain optimum of a basin in which they are promised.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from doab.errors import LimitError
@@ -16,7 +14,7 @@ from doab.model.whole import whole_size
 from doab.solving.clock import Clock, relative_gap
 from doab.solving.direct import handover_of, whole_of
 from doab.solving.machines.workers import Workers, cores_of
-from doab.solving.optimise import Method, Solved, optimise
+from doab.solving.optimise import Met, Method, Solved, optimise
 from doab.solving.targets.bounds import bound_from_areas
 from doab.solving.targets.dry_land import DryLand, dry_land_of
 from doab.solving.targets.given import cheapest_promises, is_given
@@ -33,17 +31,6 @@ MOST_YEARS, MOST_COEFFICIENTS = 1_000, 3_000_000
 """Beyond either, the whole programme is built only under the direct method."""
 _FINISH, _LEAST_FINISH = 3.0, 0.2
 """Time kept back to operate and price the plan: this many times the solve with no targets, and so many seconds."""
-
-
-@dataclass(frozen=True, eq=False)
-class Met:
-    """No plan that meets the targets is worth more than `bound`. Without them the best is worth `free`."""
-
-    solved: Solved
-    bound: float
-    free: float
-    binds: bool
-    too_many: bool = False
 
 
 def meet_targets(basin: Basin, method: Method, workers: Workers, clock: Clock, *, exact: bool = True) -> Met:
