@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import doab
-from doab.solving.targets import meet, search
+from doab.solving.targets import meet, search, splitting
 
 
 def is_between(low, best, high):
@@ -53,9 +53,9 @@ def test_a_study_too_large_for_the_proof_meets_its_targets_and_has_a_true_bound(
     assert (plan["status"] == "optimal") == (plan["gap"] <= 1e-6)
 
 
-def rivals(years=36, reliability=0.85):
+def rivals(years=36, reliability=0.85, seed=1):
     """Three farms on one river, which must take turns to fail."""
-    flows = np.random.default_rng(1).gamma(4, 50, years)
+    flows = np.random.default_rng(seed).gamma(4, 50, years)
     districts = [
         {"name": name, "river": "River", "area_cost": cost} for name, cost in zip("ABC", (2, 2.5, 3), strict=True)
     ]
@@ -63,14 +63,17 @@ def rivals(years=36, reliability=0.85):
     return doab.build(**one_river(flows, districts=districts, targets=targets))
 
 
-def test_splitting_the_designs_lowers_the_bound_and_keeps_it_true(monkeypatch):
-    best, bounds = doab.solve(rivals(12, 0.75)).objective, []
+@pytest.mark.parametrize(("years", "seed"), [(12, 1), (24, 3)], ids=["one part at a time", "several"])
+def test_splitting_the_designs_lowers_the_bound_and_keeps_it_true(monkeypatch, years, seed):
+    study = rivals(years, 0.75, seed)
+    best, bounds = doab.solve(study).objective, []
+    monkeypatch.setattr(splitting, "_FEW_SPLITS", 1)
     monkeypatch.setattr(search, "_LONG_FROM", 0)
     monkeypatch.setattr(search, "_CLOSE", 0)
     # With no swaps the plan is poor, so that it cannot hide a bound that is too low.
     monkeypatch.setattr(search.Swaps, "improve", lambda *_, **__: None)
     monkeypatch.setattr(search.Search, "_branch", lambda _: None)
-    plan = doab.solve(rivals(12, 0.75), progress=lambda step: "proving" in step.stage and bounds.append(step.bound))
+    plan = doab.solve(study, progress=lambda step: "proving" in step.stage and bounds.append(step.bound))
     assert plan.objective < best - 1
     assert best - 1e-4 <= bounds[-1] < bounds[0] - 1
 
