@@ -61,3 +61,38 @@ def test_the_present_value_and_the_ratio_can_be_rebuilt_from_the_written_tables(
     assert figure["Annuity factor"] == pytest.approx(1 / discounted)
     net = income["Expected income"] + figure.get("Towns' shortage with nothing built", 0)
     assert (rows.benefits - rows.costs).sum() == pytest.approx(net)
+
+
+def extended(**farm):
+    """100 ha exist and earn 1,000 − 100 − 50. Another 100 cost 8 + 1 + 0.5 each a year, and gain only 7.5."""
+    land = {"name": "Farm", "river": "River", "area_cost": 1, "forgone_income": 0.5, "existing_area": 100}
+    land |= {"min_area": 200, "max_area": 200, "build_cost": 80} | farm
+    return doab.build(**one_river(districts=[land], finance={"rate": 0, "years": 10}))
+
+
+def test_an_extension_is_not_credited_with_what_existing_land_earns(tmp_path):
+    doab.solve(extended()).write(tmp_path)
+    figure = pd.read_csv(tmp_path / "finance.csv", index_col=0).value
+    assert figure["Net present value"] == pytest.approx(6500)
+    added = ["Income with nothing built", "Added benefits", "Added costs", "Added net present value"]
+    assert figure[added].tolist() == pytest.approx([850, 700, 900, -2000])
+    assert figure["Added benefit-cost ratio"] == pytest.approx(700 / 900)
+    assert sum(600 / (1 + figure["Added rate of return"]) ** year for year in range(1, 11)) == pytest.approx(8000)
+    text = " ".join(str(doab.load_plan(tmp_path)).split())
+    assert "would be 850. Against that, the investment of 8,000 has a net present value of -2,000, a bene" in text
+    assert "The whole scheme, with what its existing land earns, has a net present value of 6,500" in text
+
+
+def test_a_sweep_and_the_alternatives_judge_an_extension_by_what_it_adds():
+    swept = doab.sweep(extended(), {"districts.Farm.build_cost": [50, 80]}, workers=1)
+    assert swept.table.added_net_present_value.tolist() == pytest.approx([1000, -2000])
+    assert "At 1 point the scheme does not pay." in str(swept)
+    assessed = doab.assess(extended())
+    assert assessed.alternatives.added_benefit_cost_ratio.tolist()[-1] == pytest.approx(700 / 900)
+    assert "0.7778" in str(assessed)
+
+
+def test_with_no_existing_land_there_is_one_set_of_figures():
+    study = extended(existing_area=0)
+    assert not doab.solve(study).finance.figure.str.startswith("Added").any()
+    assert "added_net_present_value" not in doab.sweep(study, {"flows.scale": [1]}, workers=1).table

@@ -9,6 +9,7 @@ from doab.analysis.proof import Proof
 from doab.analysis.records.assessment import Option, Served, Worth, difference, in_brief
 from doab.errors import LimitError
 from doab.model.from_study import basin_of
+from doab.plan.finance import increment_of
 from doab.plan.records.plan import PlanRecord
 from doab.plan.records.tables import WorksRow
 from doab.plan.solve import Effort, Solution
@@ -138,6 +139,7 @@ class Alternatives:
         if plan is None:
             return Option(alternative=name, kind=kind, message=_NO_TIME)
         area, finance, brief = sum(row.area for row in plan.districts), plan.finance, in_brief(plan, self._study)
+        added = increment_of(plan, self._study)
         reliable = sum(row.area * (row.reliability or 0.0) for row in plan.districts)
         forgone = sum(
             its.forgone_income * row.area for its, row in zip(self._study.districts, plan.districts, strict=True)
@@ -152,6 +154,8 @@ class Alternatives:
             yearly_cost=difference(-plan.income.fixed_costs - plan.income.water, forgone),
             net_present_value=finance.net_present_value if finance else None,
             benefit_cost_ratio=finance.benefit_cost_ratio if finance else None,
+            added_net_present_value=added.net_present_value if added else None,
+            added_benefit_cost_ratio=added.benefit_cost_ratio if added else None,
             area=area if plan.districts else None,
             reliability=reliable / area if area else None,
             town_reliability=min((row.reliability or 0.0 for row in plan.towns), default=None),

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from doab.analysis.choices import choices_of
+from doab.plan.finance import increment_of
 from doab.plan.reasons.causes import Shortages
 from doab.plan.reasons.reserves import reserve_rows
 from doab.plan.reasons.unbuilt import unbuilt_rows
@@ -16,8 +17,9 @@ from doab.solving.machines.workers import one_thread_each
 
 
 def explained(solution: Solution) -> PlanRecord:
-    """The record with its reasons and its water balance."""
+    """The record with its reasons, its water balance, and what it adds to the land that exists."""
     plan, summary = solution.record, solution.summary
+    increment = increment_of(plan, solution.study)
     with one_thread_each(), releasing_highs():
         shortages = Shortages(summary)
         reasons = Reasons(
@@ -27,4 +29,4 @@ def explained(solution: Solution) -> PlanRecord:
             unbuilt=[] if plan.design_given else unbuilt_rows(summary, plan.districts),
             choices=[] if plan.design_given else choices_of(solution),
         )
-        return replace(plan, reasons=tidy(reasons), balance=tidy(balance_rows(summary)))
+        return replace(plan, reasons=tidy(reasons), balance=tidy(balance_rows(summary)), increment=increment)

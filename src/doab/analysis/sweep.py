@@ -15,6 +15,7 @@ from doab.analysis.proof import Proof, for_each_step, unproven
 from doab.analysis.records.analysis import heading
 from doab.analysis.records.sweep import FACTOR, Point, SweepRecord, Swept
 from doab.errors import DoabError, InfeasibleError, InputError, LimitError, UnboundedError, input_error
+from doab.plan.finance import increment_of
 from doab.plan.records.fields import declared, tidy
 from doab.plan.records.tables import USER_ROWS, WORKS_ROWS
 from doab.plan.solve import Effort, solve_study
@@ -150,7 +151,7 @@ def _solved_at(
     for column in columns:
         table, name, figure = column.source
         of_each[column.key] = getattr(rows[table, name], figure) if (table, name) in rows else None
-    proof, finance = Proof(varied, effort), plan.finance
+    proof, finance, added = Proof(varied, effort), plan.finance, increment_of(plan, varied)
     proof.noting(plan)
     return Point(
         values={},
@@ -164,6 +165,8 @@ def _solved_at(
         investment=finance.investment if finance else None,
         net_present_value=finance.net_present_value if finance else None,
         benefit_cost_ratio=finance.benefit_cost_ratio if finance else None,
+        added_net_present_value=added.net_present_value if added else None,
+        added_benefit_cost_ratio=added.benefit_cost_ratio if added else None,
     )
 
 

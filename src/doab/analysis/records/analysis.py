@@ -27,3 +27,16 @@ def heading(study: Study, kind: str) -> dict[str, Any]:
     """What every analysis takes from its study."""
     units, weight = Labels(**study.units.model_dump()), study.risk.weight
     return {"kind": kind, "name": study.name, "units": units, "scenarios": len(study.flows), "risk_weight": weight}
+
+
+def added_value() -> Any:
+    return _added("net present value", Unit.MONEY)
+
+
+def added_ratio() -> Any:
+    return _added("benefit-cost ratio", Unit.NUMBER)
+
+
+def _added(what: str, unit: Unit) -> Any:
+    meaning = "Only for an investment where land exists: that of the plan's `increment`."
+    return figure(meaning, f"Added {what}", unit, written="if any", default=None)

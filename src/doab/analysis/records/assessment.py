@@ -1,6 +1,6 @@
 """The record of an assessment."""
 
-from doab.analysis.records.analysis import Analysis
+from doab.analysis.records.analysis import Analysis, added_ratio, added_value
 from doab.plan.records.fields import Record, Unit, figure
 from doab.plan.records.plan import PlanRecord
 from doab.plan.records.tables import WORKS_ROWS
@@ -111,6 +111,8 @@ class Option(Record):
     reliability: float | None = figure("The districts' mean, by area.", "Reliability", Unit.SHARE, default=None)
     town_reliability: float | None = figure("The lowest of the towns'.", "Towns' reliability", Unit.SHARE, default=None)
     town_shortage: float | None = figure("Of all towns.", "Towns' shortage", Unit.YEARLY_VOLUME, default=None)
+    added_net_present_value: float | None = added_value()
+    added_benefit_cost_ratio: float | None = added_ratio()
     gap: float | None = figure("Its proven gap.", "Gap", Unit.SHARE, default=None)
     marginal: bool | None = figure(
         "For works left out: whether a 5% overrun on them would undo their gain.", "Marginal", Unit.FLAG, default=None

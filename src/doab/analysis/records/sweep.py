@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from doab.analysis.records.analysis import Analysis
+from doab.analysis.records.analysis import Analysis, added_ratio, added_value
 from doab.plan.records.fields import Record, Unit, figure
 
 FACTOR = "factor"
@@ -32,6 +32,8 @@ class Point(Record):
     investment: float | None = figure("Null if the study has no finance.", "Investment", Unit.MONEY, default=None)
     net_present_value: float | None = figure("The plan's.", "Net present value", Unit.MONEY, default=None)
     benefit_cost_ratio: float | None = figure("The plan's.", "Benefit-cost ratio", Unit.NUMBER, default=None)
+    added_net_present_value: float | None = added_value()
+    added_benefit_cost_ratio: float | None = added_ratio()
 
 
 class Swept(Record):

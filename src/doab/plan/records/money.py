@@ -31,3 +31,16 @@ class AppraisalRow(Record):
     upkeep: float = _yearly("`area_cost` or `capacity_cost`.", "Upkeep")
     water: float = _yearly("The cost of what is drawn, sent or pumped.", "Water")
     costs: float = _yearly("In all.", "Costs")
+
+
+class Increment(Record):
+    """What an investment adds to land that exists: the plan less the basin with nothing built. Its figures follow
+    from its benefits and costs as those of `finance` do.
+    """
+
+    income_before: float = figure("With only the land and works that exist.", "Income with nothing built", Unit.INCOME)
+    benefits: float = figure("Beyond those with nothing built.", "Added benefits", Unit.INCOME)
+    costs: float = figure("Beyond those with nothing built.", "Added costs", Unit.INCOME)
+    net_present_value: float = figure("Of what is added.", "Added net present value", Unit.MONEY)
+    benefit_cost_ratio: float | None = figure("Null if no cost is added.", "Added benefit-cost ratio", Unit.NUMBER)
+    internal_rate_of_return: float | None = figure("Null if nothing comes back.", "Added rate of return", Unit.SHARE)

@@ -4,7 +4,7 @@ from typing import TypeVar
 
 from doab.plan.records.extras import Figures, Inputs
 from doab.plan.records.fields import Labels, Outcome, Record, Unit, figure
-from doab.plan.records.money import AppraisalRow
+from doab.plan.records.money import AppraisalRow, Increment
 from doab.plan.records.reasons import Reasons
 from doab.plan.records.tables import (
     WORKS_ROWS,
@@ -135,6 +135,9 @@ class PlanRecord(Record, Outcome):
     targets: list[TargetRow] = figure("A row for each.")
     rule: list[YearClass] = figure("A row for each class of year.")
     reasons: Reasons | None = figure("Only in plan.json.", written="if any", default=None)
+    increment: Increment | None = figure(
+        "Only in plan.json, and only for an investment where land exists.", written="if any", default=None
+    )
     balance: list[ReachBalance] | None = figure("Only in plan.json.", written="if any", default=None)
     inputs: Inputs | None = figure("Only in plan.json.", written="if any", default=None)
     figures: Figures | None = figure("Only in plan.json.", written="if any", default=None)

@@ -25,14 +25,16 @@ def alternatives_lead(record: AssessmentRecord) -> list[str]:
         if row.kind == "nothing":
             income = money(row.expected_income or 0.0, units)
             missed = ", with a demand or a target missed" if row.misses else ""
-            lead.append(f"With nothing new built, the income would be {income}{missed}.")
+            full = " and no deficit irrigation" * any(its.kind == "deficits" for its in record.alternatives)
+            lead.append(f"With nothing new built{full}, the income would be {income} a year{missed}.")
             if (row.loss or 0.0) < 0 and not row.misses and record.status == "optimal":
                 lead.append("That is more than the plan's, as a min_area makes the plan equip land that does not pay.")
     alone = [row for row in rows if row.kind in _ALONE and not row.misses]
     if len(alone) > 1:
         best = min(alone, key=lambda row: row.loss or 0.0)
         behind = f"{money(best.loss, units)} a year less than" if best.loss and best.loss > 0 else "as much as"
-        lead.append(f"The best single measure is {best.alternative.lower()}, which earns {behind} the plan.")
+        land = ", with the new land that pays," * any(row.kind == "land" for row in rows)
+        lead.append(f'Of the single measures{land} "{best.alternative}" is best. It earns {behind} the plan.')
     if close := [f'"{row.alternative}"' for row in rows if row.marginal]:
         lead.append(
             f"Some choices are marginal: {joined(close)} would be as good as the plan if what "
@@ -57,9 +59,15 @@ def alternatives_sheet(record: AssessmentRecord) -> Sheet:
         'New land may be equipped in all but "Nothing new built".' * bool(record.plan.districts),
         'Crops get their full norm or none in that row, and where anything else is "alone".' * ("deficits" in kinds),
         "The yearly cost is of capital, upkeep and water, and the income is after it.",
+        "The added ratio leaves out what existing land earns and costs with nothing built." * _adds_to_land(record),
         "Reliability is the districts' mean by area." * bool(record.plan.districts),
     ]
-    return Sheet("alternatives", "Alternatives", columns_of(Option, record.units), rows, " ".join(filter(None, notes)))
+    columns = [its for its in columns_of(Option, record.units) if _adds_to_land(record) or "added_" not in its.key]
+    return Sheet("alternatives", "Alternatives", columns, rows, " ".join(filter(None, notes)))
+
+
+def _adds_to_land(record: AssessmentRecord) -> bool:
+    return any(row.added_net_present_value is not None for row in record.alternatives)
 
 
 def alternatives_in_brief(record: AssessmentRecord) -> list[Sheet]:
@@ -70,7 +78,8 @@ def alternatives_in_brief(record: AssessmentRecord) -> list[Sheet]:
         columns = [column for column in sheet.columns if column.key in ("alternative", *keys)]
         return replace(sheet, title=title, columns=columns).brief()
 
-    amounts = ["expected_income", "loss", "investment", "yearly_cost", "benefit_cost_ratio"]
+    amounts = ["expected_income", "loss", "investment", "yearly_cost"]
+    amounts += ["added_benefit_cost_ratio" if _adds_to_land(record) else "benefit_cost_ratio"]
     amounts += ["objective"] * bool(record.risk_weight) + ["gap"] * (record.status != "optimal")
     water = part("Alternatives: what each serves", "area", "reliability", "town_reliability", "town_shortage", "builds")
     missed = [

@@ -1,7 +1,8 @@
 """A plan in plain words."""
 
 from doab.plan.records.fields import Labels
-from doab.plan.records.plan import PlanRecord
+from doab.plan.records.money import Increment
+from doab.plan.records.plan import Finance, PlanRecord
 from doab.plan.records.tables import WorksRow
 from doab.report.content.digits import number, percent, rounded, with_unit
 from doab.study.words import counted
@@ -117,16 +118,36 @@ def _income(plan: PlanRecord, units: Labels) -> str:
     if risk.chance_of_loss and plan.districts:
         text += f" The chance of a loss is {percent(risk.chance_of_loss, 0)}."
     if finance and finance.investment:
-        ratio, rate = finance.benefit_cost_ratio, finance.internal_rate_of_return
-        figures = [f"a net present value of {money(finance.net_present_value, units)}"]
-        figures += [f"a benefit-cost ratio of {ratio:.2f}"] if ratio else []
-        figures += [f"a rate of return of {percent(rate)}"] if rate is not None else []
-        text += f" The investment of {money(finance.investment, units)} has {joined(figures)}."
-        if (saved := sum(row.benefits for row in plan.appraisal if row.kind == "towns")) > 0 and plan.districts:
-            text += f" The benefits count {money(saved, units)} a year of shortage that towns are spared."
-        if any(row.added_area is not None and row.added_area < row.area for row in plan.districts):
-            text += " The figures include what existing land earns; doab assess compares with building nothing."
+        text += f" {_investment(plan, finance)}"
     return text
+
+
+def _investment(plan: PlanRecord, finance: Finance) -> str:
+    """It is judged by what it adds, and not by what existing land would earn without it."""
+    units, added = plan.units, plan.increment
+    verdict = f"investment of {money(finance.investment, units)} has {_returns(added or finance, units)}."
+    if added:
+        text = (
+            f"With nothing built the income would be {money(added.income_before, units)}. Against that, the {verdict}"
+        )
+    else:
+        text = f"The {verdict}"
+    if (saved := sum(row.benefits for row in plan.appraisal if row.kind == "towns")) > 0 and plan.districts:
+        text += f" The benefits count {money(saved, units)} a year of shortage that towns are spared."
+    if added:
+        text += f" The whole scheme, with what its existing land earns, has {_returns(finance, units, rate=False)}."
+    elif any(row.added_area is not None and row.added_area < row.area for row in plan.districts):
+        text += " The figures include what existing land earns."
+    return text
+
+
+def _returns(of: Finance | Increment, units: Labels, *, rate: bool = True) -> str:
+    figures = [f"a net present value of {money(of.net_present_value, units)}"]
+    if of.benefit_cost_ratio:
+        figures.append(f"a benefit-cost ratio of {of.benefit_cost_ratio:.2f}")
+    if rate and of.internal_rate_of_return is not None:
+        figures.append(f"a rate of return of {percent(of.internal_rate_of_return)}")
+    return joined(figures)
 
 
 def _reliability(plan: PlanRecord, _: Labels) -> str:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from doab.plan.records.fields import Labels, as_plain, declared
-from doab.plan.records.money import AppraisalRow
-from doab.plan.records.plan import Finance, Income, PlanRecord, Risk
+from doab.plan.records.money import AppraisalRow, Increment
+from doab.plan.records.plan import Income, PlanRecord, Risk
 from doab.plan.records.tables import WORKS_ROWS, CropRow, DemandRow, DistrictRow, TargetRow, TownRow, YearClass
 from doab.report.content.design_sheet import design_sheet
 from doab.report.content.reasons import reason_sheets
@@ -59,7 +59,7 @@ def plan_sheets(plan: PlanRecord) -> dict[str, Sheet]:
         table("targets", TargetRow, plan.targets),
         _income(plan, units),
         _risk(plan.risk, units),
-        _finance(plan.finance, units),
+        _finance(plan, units),
         _appraisal(plan, units),
         Sheet("year_classes", "Classes of year", columns_of(YearClass, units), as_plain(plan.rule), _CLASSES_NOTE),
         _rule(plan, units),
@@ -85,17 +85,22 @@ def _income(plan: PlanRecord, units: Labels) -> Sheet:
     names = [name for name in declared(Income) if name != "town_shortage" or plan.towns]
     parts = [*figures_in(plan.income, units, *names), *figures_in(plan, units, "expected_income")]
     rows = [{"part": label, "income": value} for label, value, _ in parts]
-    return Sheet("income", "Income", [Column("part", "Part"), Column("income", "Mean", "number", units.income)], rows)
+    columns = [Column("part", "Part"), Column("income", "Mean", "number", units.income)]
+    return Sheet("income", "Income", columns, rows, "Fixed costs are capital, upkeep and forgone income together.")
 
 
-def _finance(finance: Finance | None, units: Labels) -> Sheet:
-    if finance is None:
+def _finance(plan: PlanRecord, units: Labels) -> Sheet:
+    if (finance := plan.finance) is None:
         return figures("finance", "Finance", [])
     names = ["investment", "net_present_value", "benefit_cost_ratio", "rate", "years", "internal_rate_of_return"]
     names += ["build_years", "building_interest"] if finance.building_interest else []
     names += ["annuity_factor", "benefits", "costs", "shortage_with_nothing_built"]
     note = "Net present value = (benefits − costs) ÷ annuity factor. The ratio is benefits ÷ costs."
-    return figures("finance", "Finance", figures_in(finance, units, *names), note if finance.annuity_factor else "")
+    rows = figures_in(finance, units, *names)
+    if plan.increment:
+        rows += figures_in(plan.increment, units, *declared(Increment))
+        note += ' The "added" figures leave out what existing land earns and costs with nothing built.'
+    return figures("finance", "Finance", rows, note if finance.annuity_factor else "")
 
 
 def _appraisal(plan: PlanRecord, units: Labels) -> Sheet:

@@ -16,6 +16,7 @@ from doab.study.words import counted
 
 _MOST_PANELS, _MOST_POINTS = 12, 1500
 _FINANCE = ("investment", "net_present_value", "benefit_cost_ratio")
+_ADDED = ("investment", "added_net_present_value", "added_benefit_cost_ratio")
 
 
 def sweep_document(record: SweepRecord) -> Document:
@@ -25,14 +26,13 @@ def sweep_document(record: SweepRecord) -> Document:
     lead = [f"The study was solved at {counted(len(points), 'point')} over {joined(record.keys)}{how}: {statuses}."]
     if incomes := [point.expected_income for point in points if point.expected_income is not None]:
         lead.append(f"Expected income runs from {money(min(incomes), units)} to {money(max(incomes), units)} a year.")
-    if _is_financed(record):
-        values = [point.net_present_value for point in points if point.net_present_value is not None]
+    if finance := _finance(record):
+        values = [value for point in points if (value := getattr(point, finance[1])) is not None]
+        what = "net present value" + ", beyond what existing land earns with nothing built," * (finance == _ADDED)
         design = (
             "for the design that is given" if record.design_given else "with the design chosen afresh at each point"
         )
-        lead.append(
-            f"The net present value runs from {money(min(values), units)} to {money(max(values), units)}, {design}."
-        )
+        lead.append(f"The {what} runs from {money(min(values), units)} to {money(max(values), units)}, {design}.")
         if _towns_differ(record):
             lead.append("It counts the shortage that towns are spared, and so can rise as water gets scarcer.")
         if idle := sum(point.investment == 0 for point in points):
@@ -49,8 +49,11 @@ def sweep_document(record: SweepRecord) -> Document:
     return Document("sweep", title, "How the plan changes", lead, footer, record.warnings, tables, {"sweep": sheet})
 
 
-def _is_financed(record: SweepRecord) -> bool:
-    return any(point.investment for point in record.points)
+def _finance(record: SweepRecord) -> tuple[str, ...]:
+    """The figures by which to judge the investment, if there is any."""
+    if any(point.added_net_present_value is not None for point in record.points):
+        return _ADDED
+    return _FINANCE * any(point.investment for point in record.points)
 
 
 def _towns_differ(record: SweepRecord) -> bool:
@@ -60,7 +63,7 @@ def _towns_differ(record: SweepRecord) -> bool:
 
 
 def _in_brief(record: SweepRecord) -> Sheet:
-    sheet, finance = _sheet(record), _FINANCE * _is_financed(record)
+    sheet, finance = _sheet(record), _finance(record)
     sizes = [column.key for column in _changing(sheet)[: 2 if finance else 4]]
     gap = ["gap"] * (record.status != "optimal")
     by_key = {column.key: column for column in sheet.columns}
@@ -89,7 +92,7 @@ def _by_change(record: SweepRecord, sheet: Sheet) -> Sheet:
 
 
 def _headline(record: SweepRecord) -> Column:
-    key = "net_present_value" if _is_financed(record) else "expected_income"
+    key = finance[1] if (finance := _finance(record)) else "expected_income"
     return columns_of(Point, record.units, key)[0]
 
 
@@ -157,8 +160,8 @@ def sweep_charts(record: SweepRecord) -> dict[str, list[Chart]]:
     (income,) = columns_of(Point, record.units, "expected_income")
     design = [lines(column, column.key.partition(".")[2], 160) for column in _changing(_sheet(record))[:_MOST_PANELS]]
     charts = {"income": [lines(income, "Expected income", 280)], "design": design}
-    if _is_financed(record):
-        charts["finance"] = [lines(column, column.label, 200) for column in columns_of(Point, record.units, *_FINANCE)]
+    if finance := _finance(record):
+        charts["finance"] = [lines(column, column.label, 200) for column in columns_of(Point, record.units, *finance)]
     return charts
 
 
@@ -174,14 +177,15 @@ def sweep_sections(record: SweepRecord, charts: dict[str, list[Chart]]) -> list[
 
 
 def _sheet(record: SweepRecord) -> Sheet:
+    added = _ADDED[1:] * (_finance(record) == _ADDED)
     columns = [
         *(Column(key, key, "number", unit) for key, unit in record.key_units.items()),
         *columns_of(Point, record.units, "status", "expected_income", "objective", "tail_mean", "gap"),
         *(column_of(its.key, its.label, its.unit, record.units) for its in record.columns),
-        *columns_of(Point, record.units, "message", *_FINANCE, *["varied"] * record.separately),
+        *columns_of(Point, record.units, "message", *_FINANCE, *["varied"] * record.separately, *added),
     ]
     return Sheet("sweep", "Points", columns, as_plain(record.points))
 
 
 def _text(value: Any) -> str:
-    return f"{value:g}" if isinstance(value, float) else str(value)
+    return f"{value:,.12g}" if isinstance(value, float) else str(value)
