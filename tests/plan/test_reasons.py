@@ -125,7 +125,7 @@ def test_a_reserve_is_not_counted_while_only_a_reservoir_or_another_river_is_dra
     parts["reservoirs"] = [{"name": "Lake", "river": "River", "capacity": 10}]
     parts["towns"] = [{"name": "Town", "river": "Other", "need": 1, "shortage_cost": 50}]
     parts["flows"] = {"year": [1, 1, 2, 2], "period": ["wet", "dry"] * 2, "River": [5, 400] * 2, "Other": [500] * 4}
-    assert "While water is used, natural flow meets every reserve in every year." in said(
+    assert "In the irrigation season, natural flow meets every reserve in every year." in said(
         doab.solve(doab.build(**parts))
     )
     parts["towns"][0]["river"] = "River"
@@ -144,4 +144,43 @@ def test_the_headline_counts_a_reserve_only_while_water_is_used():
         "all periods": 2,
         "periods of use": 1,
     }
-    assert "While water is used, natural flow falls below the reserve of River in 1 of 2 years." in said(plan)
+    assert "In the irrigation season, natural flow falls below the reserve of River in 1 of 2 years." in said(plan)
+
+
+def test_a_winter_reserve_is_no_news_while_the_town_is_never_short():
+    parts = one_river(calendar={"periods": {"jan": ["jan"], "sep": ["sep"]}}, units={"flow": "m3/day"})
+    parts["rivers"][0]["reserve"] = 1
+    parts["crops"][0]["water"] = {"sep": 1}
+    parts["towns"] = [{"name": "Town", "river": "River", "need": 0.1, "shortage_cost": 50}]
+    parts["flows"] = {"year": [1, 1], "period": ["jan", "sep"], "River": [5, 90]}
+    assert "falls below the reserve of River" in said(doab.solve(doab.build(**parts)))
+    plan = doab.solve(doab.build(**parts, wells=[{"name": "Bore", "to": "Town", "cost": 20}]))
+    assert "In the irrigation season, natural flow meets every reserve in every year." in said(plan)
+
+
+def test_each_user_is_short_in_its_own_years_and_by_so_much():
+    """The licence leaves Farm 10 of 250 short in every year. Only the driest year fails the town."""
+    town = {"name": "Town", "river": "Spring", "need": 150, "shortage_cost": 50}
+    parts = one_river([400] * 4, districts=[FARM | {"yearly_limit": 240}], towns=[town], units=BY_VOLUME)
+    parts["rivers"].append({"name": "Spring"})
+    parts["flows"]["Spring"] = [60, 200, 200, 200]
+    assert (
+        "Some user goes short in 4 of 4 years: Farm in 4 and Town in 1. The causes, the worst first: in 1, Spring has "
+        "no water left (75% of all need is then met); in 3, Farm uses up its licence (98% met)."
+    ) in said(doab.solve(doab.build(**parts)))
+
+
+def test_sizes_that_the_study_caps_are_named():
+    land = {"name": "Farm", "river": "River", "area_cost": 1, "max_area": 200}
+    well = {"name": "Bore", "to": "Farm", "capacity_cost": 1, "max_capacity": 30}
+    assert "upper limits set the size of Farm and Bore." in said(
+        solved(districts=[land], wells=[well], units=BY_VOLUME)
+    )
+    assert "upper limits" not in said(solved(districts=[FARM], wells=[well | {"max_capacity": 900}], units=BY_VOLUME))
+
+
+def test_the_summary_says_when_it_could_not_weigh_the_choices(monkeypatch):
+    changes = {"districts": [FARM], "wells": [{"name": "Bore", "to": "Farm", "capacity_cost": 1}], "units": BY_VOLUME}
+    assert "too large" not in said(solved(**changes))
+    monkeypatch.setattr("doab.analysis.explain.choices_of", lambda _: None)
+    assert "too large to tell here whether any of this is marginal" in said(solved(**changes))

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from doab.analysis.choices import choices_of
 from doab.plan.finance import increment_of
+from doab.plan.reasons.bounds import at_limit
 from doab.plan.reasons.causes import Shortages
 from doab.plan.reasons.reserves import reserve_rows
 from doab.plan.reasons.unbuilt import unbuilt_rows
@@ -25,8 +26,9 @@ def explained(solution: Solution) -> PlanRecord:
         reasons = Reasons(
             causes=shortages.cause_rows(),
             limits=shortages.limit_rows(),
-            reserves=reserve_rows(solution.study, plan.rivers),
+            reserves=reserve_rows(summary, plan),
             unbuilt=[] if plan.design_given else unbuilt_rows(summary, plan.districts),
             choices=[] if plan.design_given else choices_of(solution),
+            at_limit=[] if plan.design_given else at_limit(plan, solution.study),
         )
         return replace(plan, reasons=tidy(reasons), balance=tidy(balance_rows(summary)), increment=increment)

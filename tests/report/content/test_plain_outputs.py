@@ -121,7 +121,7 @@ def test_the_headline_says_what_part_of_the_benefits_is_the_towns():
 def test_the_chart_of_areas_sets_existing_land_apart():
     farm = {"name": "Farm", "river": "River", "existing_area": 30, "min_area": 100, "max_area": 100}
     rows = doab.solve(doab.build(**one_river(districts=[farm]))).charts()["areas"].spec["data"]["values"]
-    assert {row["what"]: row["area"] for row in rows} == {"Available": 100, "Equipped": 100, "Existing": 30}
+    assert {row["what"]: row["area"] for row in rows} == {"Available": 100, "To equip": 100, "Existing": 30}
 
 
 def test_the_sentences_and_the_diagram_say_what_to_build_and_what_not():

@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from doab.arrays import Flags, Floats, Indices
-from doab.model.accounts import gathered
 from doab.plan.limits import Limit, Limits
-from doab.plan.reasons.reserves import as_years, reserve_volumes
+from doab.plan.reasons.reserves import as_years, needs_water, reserve_volumes
 from doab.plan.records.reasons import CauseRow, LimitRow
 from doab.plan.summary.arrays import Summary, as_chance
 
@@ -30,15 +29,6 @@ class _Binding(NamedTuple):
     chance: float
 
 
-def _needs_water(summary: Summary) -> Flags:
-    """[user, period]. A reach that binds in winter keeps a town short, but is not why a summer crop fails."""
-    basin = summary.basin
-    of_districts = gathered(
-        summary.crop_area[:, None] * basin.delivery, basin.crops.district, len(basin.districts.names)
-    )
-    return np.vstack([of_districts, basin.towns.need]) > 0
-
-
 class Shortages:
     """Years are in the order of the tally."""
 
@@ -49,7 +39,7 @@ class Shortages:
         self._norm = summary.crop_area * basin.delivery.sum(axis=1)
         self._need = (basin.kinds.water @ self._norm)[basin.years.kind[self._year]] + basin.towns.need.sum()
         self._lacking = np.maximum(self._need - tally.supplied, 0.0)
-        self._needs_water = _needs_water(summary)
+        self._needs_water = needs_water(summary)
         self._reserves = reserve_volumes(summary.study)
         limits = Limits(basin, summary.built_capacity)
         ever = np.unpackbits(np.bitwise_or.reduce(tally.binds, axis=1))

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from doab.arrays import Floats
+from doab.arrays import Flags, Floats
+from doab.model.accounts import gathered
+from doab.plan.records.plan import PlanRecord
 from doab.plan.records.reasons import ReserveRow
 from doab.plan.records.tables import RiverRow
-from doab.plan.summary.arrays import as_chance
+from doab.plan.summary.arrays import Summary, as_chance
 from doab.study.study import Study, reserves
 
 
@@ -21,9 +23,19 @@ def as_years(study: Study, chance: float) -> int | None:
     return round(chance * len(study.flows)) if study.flows.are_years and len(study.flows) > 1 else None
 
 
-def reserve_rows(study: Study, rivers: Sequence[RiverRow]) -> list[ReserveRow]:
+def needs_water(summary: Summary) -> Flags:
+    """[user, period]. A reach that binds in winter keeps a town short, but is not why a summer crop fails."""
+    basin = summary.basin
+    of_districts = gathered(
+        summary.crop_area[:, None] * basin.delivery, basin.crops.district, len(basin.districts.names)
+    )
+    return np.vstack([of_districts, basin.towns.need]) > 0
+
+
+def reserve_rows(summary: Summary, plan: PlanRecord) -> list[ReserveRow]:
     """A row for each reserve that is given as a flow. A share of the natural flow is always met."""
-    names, in_use, rows = study.calendar.period_names, _periods_of_use(rivers), []
+    study, rows = summary.study, []
+    names, in_use = study.calendar.period_names, _periods_of_use(plan.rivers, _periods_at_stake(summary, plan))
     for place, (river, volumes) in enumerate(zip(study.rivers, reserve_volumes(study), strict=True)):
         periods = np.flatnonzero(volumes).tolist()
         used = [period for period in periods if names[period] in in_use[river.name]]
@@ -45,13 +57,20 @@ def reserve_rows(study: Study, rivers: Sequence[RiverRow]) -> list[ReserveRow]:
     return rows
 
 
-def _periods_of_use(rivers: Sequence[RiverRow]) -> dict[str, set[str]]:
+def _periods_at_stake(summary: Summary, plan: PlanRecord) -> set[str]:
+    """Those in which water is needed. Beside crops, a town that is never short does not count."""
+    needs = needs_water(summary)
+    if plan.districts:
+        needs[[summary.user[town.name] for town in plan.towns if town.reliability == 1]] = False
+    return {summary.basin.periods[period] for period in np.flatnonzero(needs.any(axis=0)).tolist()}
+
+
+def _periods_of_use(rivers: Sequence[RiverRow], needed: set[str]) -> dict[str, set[str]]:
     """For each reach, the periods in which its reserve can keep a user short.
 
     That is when water is needed at it or above it, or is sent from there while it is needed elsewhere. Filling a
     reservoir does not count, since that can wait for a period with water to spare.
     """
-    needed = {period for row in rivers for period, need in row.need.items() if need}
     below = {row.name: row.flows_into for row in rivers}
     periods: dict[str, set[str]] = {name: set() for name in below}
     for row in rivers:

@@ -89,3 +89,6 @@ class Reasons(Record):
     reserves: list[ReserveRow] = figure("A row for each river and period that has one.")
     unbuilt: list[Unbuilt] = figure("A row for each district with no area, unless the design was given.")
     choices: list[Choice] | None = figure("The dearest things built. Null if the basin is too large to weigh them.")
+    at_limit: list[str] = figure(
+        "The districts and works that the plan takes to their `max_area` or `max_capacity`.", default_factory=list
+    )

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from doab.operating.records import AdviceRecord, CropAdvice, FlowSoFar, ReservoirAdvice, RouteAdvice, UserAdvice
 from doab.plan.records.fields import Record, as_plain
 from doab.report.content.chart import BLUE, MOST_BARS, Chart, category, chart, layer, share, tips
-from doab.report.content.decision import joined
+from doab.report.content.decision import area_of, joined
 from doab.report.content.digits import number, percent
 from doab.report.content.document import Document, Section
+from doab.report.content.reasons import in_words
 from doab.report.content.sheet import Sheet, columns_of
 from doab.study.words import counted
 
@@ -17,7 +18,7 @@ _NAMED = 8
 def advice_document(record: AdviceRecord) -> Document:
     sheets = _sheets(record)
     orders = [*_land(record), *_water(record)] or [
-        f"There is nothing to plant, release, pump or send in {record.period}."
+        f"There is nothing to plant, release, pump or send in {in_words(record.period)}."
     ]
     if record.method == "exact":
         footer = f"By the exact optimum over the {counted(record.futures, 'scenario')} that may still come."
@@ -27,8 +28,8 @@ def advice_document(record: AdviceRecord) -> Document:
             f"{counted(record.futures, 'way')} that the rest of the year may go."
         )
     footer += " Unless told otherwise, it takes the earlier periods to have been run by the same rule."
-    title = f"{record.name or 'Advice'}: {record.period}, year {record.year}"
-    brief = [sheet.brief() for sheet in sheets.values()]
+    title = f"{record.name or 'Advice'}: {in_words(record.period)}, year {record.year}"
+    brief = _in_brief(record)
     return Document(
         "advice", title, "What to do now", [*orders, *_outlook(record)], footer, record.warnings, brief, sheets
     )
@@ -45,13 +46,19 @@ def advice_charts(record: AdviceRecord) -> dict[str, list[Chart]]:
 
 
 def advice_sections(record: AdviceRecord, charts: dict[str, list[Chart]]) -> list[Section]:
-    crops, *water = (sheet.brief() for sheet in _sheets(record).values())
+    crops, *water = _in_brief(record)
     return [Section("Land", blocks=[crops, charts.get("harvest", [])]), Section("Water", blocks=water)]
+
+
+def _in_brief(record: AdviceRecord) -> list[Sheet]:
+    """While all that was planted stands, two columns of the crops would only repeat others."""
+    is_whole = all(not row.given_up and row.irrigated in (None, row.planted) for row in record.crops)
+    return [sheet.brief(*["irrigated", "given_up"] * is_whole) for sheet in _sheets(record).values()]
 
 
 def _land(record: AdviceRecord) -> Iterator[str]:
     def areas(verb: str, parts: Sequence[tuple[CropAdvice, float]]) -> list[str]:
-        words = [f"{number(area)} {record.units.area} of {row.crop} in {row.district}" for row, area in parts if area]
+        words = [f"{area_of(area, record.units)} of {row.crop} in {row.district}" for row, area in parts if area]
         return [f"{verb} {joined(words, _NAMED)}."] if words else []
 
     due = [row for row in record.crops if row.period == record.period]
@@ -73,10 +80,13 @@ def _water(record: AdviceRecord) -> Iterator[str]:
     def ending(row: ReservoirAdvice) -> str:
         return f"{row.name} (to end at {number(row.storage)})"
 
+    def steadily(row: RouteAdvice) -> str:
+        return f"{row.name} ({number(row.flow)} {record.units.flow})"
+
     yield from volumes("Release", [(row.release, f"from {ending(row)}") for row in record.reservoirs])
     yield from volumes("Store", [(row.taken_in, f"more in {ending(row)}") for row in record.reservoirs])
-    yield from volumes("Pump", [(row.volume, f"from {row.name}") for row in record.wells])
-    yield from volumes("Send", [(row.volume, f"by {row.name}") for row in record.canals])
+    yield from volumes("Pump", [(row.volume, f"from {steadily(row)}") for row in record.wells])
+    yield from volumes("Send", [(row.volume, f"by {steadily(row)}") for row in record.canals])
     yield from volumes("Send back", [(row.volume_back, f"by {row.name}") for row in record.canals])
     yield from volumes(
         "Draw from the river", [(row.drawn, f"for {row.name}") for row in (*record.districts, *record.towns)]
@@ -108,6 +118,7 @@ def _sheets(record: AdviceRecord) -> dict[str, Sheet]:
     }
     waits = any(row.action == "wait" for row in record.crops)
     notes = {"crops": "For a crop that waits, the area planted is what is expected." * waits}
+    notes["reservoirs"] = "The storage at the end is after any evaporation."
     return {
         name: Sheet(name, title, columns_of(kind, record.units), as_plain(getattr(record, name)), notes.get(name, ""))
         for name, (title, kind) in tables.items()

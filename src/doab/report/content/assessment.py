@@ -26,7 +26,7 @@ def assessment_document(record: AssessmentRecord) -> Document:
     units, sheets = record.units, _sheets(record)
     lead = [f"The plan earns {money(record.expected_income, units)} a year on average.", *alternatives_lead(record)]
     if record.evpi is None:
-        lead.append(f"There is no figure for the worth of foresight (EVPI). {record.no_evpi}")
+        lead.append(f"There is no figure for what a new design in each year would add (EVPI). {record.no_evpi}")
     else:
         lead.append(
             "If the design could be chosen anew for each year, knowing its flows, "
@@ -104,7 +104,11 @@ def assessment_sections(record: AssessmentRecord, charts: dict[str, list[Chart]]
     def blocks(name: str) -> list[Sheet | list[Chart]]:
         return [charts.get(name, []), sheets[name].brief()]
 
-    works = [Section(table.capitalize(), blocks=blocks(table)) for table, rows in record.works.items() if rows]
+    works = [
+        Section(table.capitalize(), blocks=blocks(table) if any(row.worth for row in rows) else [sheets[table].brief()])
+        for table, rows in record.works.items()
+        if rows
+    ]
     tables = [sheet for sheet in alternatives_in_brief(record) if sheet.rows]
     return [
         Section("What else was considered", blocks=[charts["alternatives"], *tables], folded=[sizes_sheet(record)]),

@@ -8,6 +8,8 @@ from doab.report.content.digits import number, percent, rounded, with_unit
 from doab.study.words import counted
 
 _NAMED = 5
+_WORDS = ("acre", "feddan", "dunam")
+"""The units of area that take a plural."""
 
 
 def decision(plan: PlanRecord) -> list[str]:
@@ -22,7 +24,8 @@ def what_to_build(plan: PlanRecord) -> tuple[str, str]:
 
 def what_it_brings(plan: PlanRecord) -> list[str]:
     reliability = " ".join(filter(None, (say(plan, plan.units) for say in (_reliability, _towns, _targets))))
-    return [_income(plan, plan.units), *filter(None, [reliability])]
+    investment = _investment(plan, plan.finance) if plan.finance and plan.finance.investment else ""
+    return [_income(plan, plan.units), *filter(None, [investment, reliability])]
 
 
 def proof(plan: PlanRecord) -> str:
@@ -50,20 +53,24 @@ def money(value: float, units: Labels) -> str:
     return with_unit(rounded(value), units.money)
 
 
+def area_of(value: float, units: Labels) -> str:
+    return f"{number(value)} {units.area}{'s' * (units.area in _WORDS and value != 1)}"
+
+
 def _land(plan: PlanRecord, units: Labels) -> str:
     built = sorted((row for row in plan.districts if row.area > 0), key=lambda row: -row.area)
     if not built:
         return ("The design equips no land." if plan.design_given else "Equip no land.") if plan.districts else ""
-    area, word = sum(row.area for row in built), "acres" if units.area == "acre" else units.area
+    area = sum(row.area for row in built)
     new = sum(row.area if row.added_area is None else row.added_area for row in built)
     verb = "Equip" if all(row.added_area is None for row in built) else "Use"
-    total = f"{f'The design {verb.lower()}s' if plan.design_given else verb} {number(area)} {word}"
+    total = f"{f'The design {verb.lower()}s' if plan.design_given else verb} {area_of(area, units)}"
     parts = [f"{number(row.area)} in {row.name}" for row in built]
     text = f"{total} in {built[0].name}." if len(built) == 1 else f"{total}: {joined(parts)}."
     if len(built) > _NAMED + 1:
         text = f"{total} in {len(built):,} districts, the most in {joined([row.name for row in built[:3]])}."
     if verb == "Use":
-        text += f" Of these, {number(new)} {word} are newly equipped." if new else " All of it is equipped already."
+        text += f" Of these, {area_of(new, units)} are newly equipped." if new else " All of it is equipped already."
     unbuilt = [row.name for row in plan.districts if not row.area > 0]
     left = joined(unbuilt) if len(unbuilt) <= _NAMED else f"{len(unbuilt):,} districts"
     return text + (f" {'It leaves' if plan.design_given else 'Leave'} {left} unbuilt." if unbuilt else "")
@@ -109,7 +116,7 @@ def _works(plan: PlanRecord, units: Labels) -> str:
 
 
 def _income(plan: PlanRecord, units: Labels) -> str:
-    risk, finance = plan.risk, plan.finance
+    risk = plan.risk
     what, sign = ("a net income", 1) if plan.districts else ("a cost, with that of shortage,", -1)
     text = f"Expect {what} of {money(sign * plan.expected_income, units)} a year"
     if risk.standard_deviation > 1e-9 * abs(plan.expected_income):
@@ -117,8 +124,6 @@ def _income(plan: PlanRecord, units: Labels) -> str:
     text += "."
     if risk.chance_of_loss and plan.districts:
         text += f" The chance of a loss is {percent(risk.chance_of_loss, 0)}."
-    if finance and finance.investment:
-        text += f" {_investment(plan, finance)}"
     return text
 
 

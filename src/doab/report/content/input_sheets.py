@@ -9,10 +9,14 @@ from doab.report.content.digits import number
 from doab.report.content.overview_sheets import overview_sheets
 from doab.report.content.sheet import Column, Kind, Sheet, columns_of, figures
 from doab.study.measures.fields import Measure, keys_of, measure_of
+from doab.study.measures.quantities import VOLUME, size_of
 from doab.study.measures.units import Units
+from doab.study.sources import RiverReading
 from doab.study.tables.records import TABLES
 from doab.study.words import counted
 
+_GLANCE = 24
+"""Beyond so many rows, those with no demand are left out."""
 _FLOWS = {True: "a record: equally likely years, in order", False: "a table of probabilities, in no order"}
 
 
@@ -47,6 +51,8 @@ def reading_sheets(inputs: Inputs, units: Labels) -> list[Sheet]:
     columns = [Column("years", word), *columns_of(LeftOut, units, "reason")]
     sheets.append(Sheet("left_out", f"{word} left out", columns, as_plain(inputs.left_out)))
     rows = [as_plain(row) | ({"full_demand": "no limit"} if row.full_demand is None else {}) for row in inputs.balance]
+    if len(rows) > _GLANCE:
+        rows = [row for row in rows if row["full_demand"]] or rows
     note = (
         "Full demand is what the river's towns need, and its districts at max_area with their thirstiest crops. "
         "A user with no river counts on the river at the head of its first canal."
@@ -58,11 +64,7 @@ def reading_sheets(inputs: Inputs, units: Labels) -> list[Sheet]:
 
 def _river_sheets(inputs: Inputs, units: Labels, word: str) -> list[Sheet]:
     """Where each river's flows were found, and what they come to. A misread shows here first."""
-    rows = [
-        asdict(reading) | {"mean": f"{number(reading.mean, None)} {reading.unit}"}
-        for source in inputs.sources
-        for reading in source.rivers
-    ]
+    rows = [asdict(reading) | {"mean": _mean_flow(reading)} for source in inputs.sources for reading in source.rivers]
     labels = {"river": "River", "file": "File", "column": "Column", "site": "Site", "unit": "Unit"}
     where = [*(Column(key, label) for key, label in labels.items()), Column("unit_from", "Unit from")]
     what = [
@@ -80,6 +82,12 @@ def _river_sheets(inputs: Inputs, units: Labels, word: str) -> list[Sheet]:
         Sheet("flow_columns", "Where each river's flows are", where, rows).brief(),
         Sheet("flow_records", "Each river's flows as read", what, rows, note).brief(),
     ]
+
+
+def _mean_flow(reading: RiverReading) -> str:
+    """A volume is that of one step of the series."""
+    size = size_of(reading.unit) if reading.step not in ("", "under a day") else None
+    return f"{number(reading.mean)} {reading.unit}" + f" per {reading.step}" * bool(size and size.kind == VOLUME)
 
 
 def table_sheets(inputs: Inputs, labels: Labels) -> list[Sheet]:

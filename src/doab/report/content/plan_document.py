@@ -8,7 +8,13 @@ from doab.report.content.decision import irrigated_share, proof, what_it_brings,
 from doab.report.content.digits import number, percent, rounded
 from doab.report.content.document import Document
 from doab.report.content.plan_sheets import plan_sheets
-from doab.report.content.reasons import how_reserves_fare, marginal_choices, why_unbuilt, why_years_fail
+from doab.report.content.reasons import (
+    at_their_limits,
+    how_reserves_fare,
+    marginal_choices,
+    why_unbuilt,
+    why_years_fail,
+)
 from doab.report.content.sheet import Sheet
 from doab.report.content.water_sheets import in_season
 
@@ -20,7 +26,8 @@ FORESIGHT = "These figures assume foresight of the flows; doab simulate gives th
 def plan_document(plan: PlanRecord) -> Document:
     sheets = plan_sheets(plan)
     land, works = what_to_build(plan)
-    lead = [f"{land} {why_unbuilt(plan)}".strip(), works, marginal_choices(plan), *what_it_brings(plan)]
+    lead = [f"{land} {why_unbuilt(plan)}".strip(), works, f"{at_their_limits(plan)} {marginal_choices(plan)}".strip()]
+    lead += what_it_brings(plan)
     lead += [f"{why_years_fail(plan)} {how_reserves_fare(plan)}".strip(), FORESIGHT * (len(plan.rivers[0].flow) > 1)]
     causes = sheets["causes"].brief("kind", "name", "period", "mean_flow", "least_irrigated", "most_irrigated")
     brief = [
@@ -58,7 +65,8 @@ def _tiles(plan: PlanRecord) -> list[tuple[str, str, str]]:
 
 
 def _where_short(water: Sheet) -> Sheet:
-    short = [row for row in water.rows if row["chance_short"] or row["water_value"]]
-    return (
-        replace(water, title="Water, where it runs short", rows=short) if short and len(water.rows) > _GLANCE else water
-    )
+    """Storage gives water a value in every period, and a reach runs short with those below it though nobody draws."""
+    if len(water.rows) <= _GLANCE:
+        return water
+    short = [row for row in water.rows if row["chance_short"] and (row["need"] or row["withdrawal"])]
+    return replace(water, title="Water, where it runs short", rows=short)

@@ -111,9 +111,7 @@ def _appraisal(sheet: Sheet) -> list[Sheet]:
 
 def _other_plans(plan: PlanRecord) -> list[str]:
     if plan.reasons is not None and plan.reasons.choices is None:
-        return [
-            "The basin is too large to weigh each choice here. The command doab assess gives the plan without each."
-        ]
+        return ["The command doab assess weighs each choice, which would take too long here."]
     text = (
         "All the land and works of the study were weighed together. The command doab assess sets this plan beside "
         "building nothing, and beside each kind of works alone."
@@ -142,7 +140,7 @@ def _flatness(plan: PlanRecord, charts: dict[str, list[Chart]]) -> str:
         rest = "all else stays as planned"
     else:
         rest = (
-            "its own canals and wells change in proportion. The basin is too large to size the rest anew, "
+            "its own canals and wells change in proportion. The study is too large to size the rest anew, "
             "so the true optimum is flatter than this"
         )
     text = (

@@ -100,6 +100,8 @@ def _finance(plan: PlanRecord, units: Labels) -> Sheet:
     if plan.increment:
         rows += figures_in(plan.increment, units, *declared(Increment))
         note += ' The "added" figures leave out what existing land earns and costs with nothing built.'
+    elif finance.investment and any(row.added_area is not None for row in plan.districts):
+        note += " The figures include what existing land earns."
     return figures("finance", "Finance", rows, note if finance.annuity_factor else "")
 
 

@@ -28,7 +28,7 @@ _PHRASES = {
 
 def phrase(limit: Limited) -> str:
     text = _PHRASES.get(limit.kind, limit.kind).format(name=limit.name)
-    return f"{text} in {_in_words(limit.period)}" if limit.period else text
+    return f"{text} in {in_words(limit.period)}" if limit.period else text
 
 
 def label(limit: Limited) -> str:
@@ -43,16 +43,21 @@ def why_years_fail(plan: PlanRecord) -> str:
         return ""
     count = None if causes[0].years is None else sum(row.years or 0 for row in causes)
     when = _share_of_years(plan, sum(row.probability for row in causes), count)
-    users = [row.name for row in (*plan.districts, *plan.towns) if row.reliability not in (None, 1)]
-    opening = f"{joined(users, last='or') if 0 < len(users) <= _NAMED else 'Some user'} goes short in {when}"
-    if len(causes) == 1:
-        return f"{opening}, because {phrase(causes[0])}{_if_dry(causes[0])}."
+    users = [(1 - row.reliability, row.name) for row in (*plan.districts, *plan.towns) if row.reliability is not None]
+    users = sorted((pair for pair in users if pair[0]), key=lambda pair: -pair[0])
+
+    def often(chance: float) -> str:
+        return percent(chance, 0) if count is None else f"{round(chance * plan.scenarios):,}"
+
+    who, (cause, *others) = users[0][1] if len(users) == 1 else "Some user", causes
+    each = f": {joined([f'{name} in {often(chance)}' for chance, name in users], _NAMED)}" if len(users) > 1 else ""
+    if not others:
+        because = f". The cause is that {phrase(cause)}" if each else f", because {phrase(cause)}"
+        return f"{who} goes short in {when}{each}{because}{_how_badly(cause)}."
     named = [row for row in causes if row.kind != "other limits"][:_NAMED]
-    parts = [
-        f"in {percent(row.probability, 0) if row.years is None else f'{row.years:,}'}, {phrase(row)}{_if_dry(row)}"
-        for row in named
-    ]
-    return f"{opening}. The {'chief ' * (len(named) < len(causes))}causes, the worst first: {'; '.join(parts)}."
+    parts = "; ".join(f"in {often(row.probability)}, {phrase(row)}{_how_badly(row, row is named[0])}" for row in named)
+    chief = "chief " * (len(named) < len(causes))
+    return f"{who} goes short in {when}{each}. The {chief}causes, the worst first: {parts}."
 
 
 def how_reserves_fare(plan: PlanRecord) -> str:
@@ -60,7 +65,9 @@ def how_reserves_fare(plan: PlanRecord) -> str:
     rows = plan.reasons.reserves if plan.reasons else []
     for row in (row for row in rows if row.in_use):
         by_river.setdefault(row.river, []).append(row)
-    opening = "Natural flow" if all(row.in_use for row in rows) else "While water is used, natural flow"
+    is_for_crops = plan.districts and all(row.reliability == 1 for row in plan.towns)
+    season = "In the irrigation season" if is_for_crops else "While water is used"
+    opening = "Natural flow" if all(row.in_use for row in rows) else f"{season}, natural flow"
     # A river's last row is that of all its periods together.
     missed = sorted((its for its in by_river.values() if its[-1].chance_met < 1), key=lambda its: its[-1].chance_met)
     if not missed:
@@ -69,7 +76,7 @@ def how_reserves_fare(plan: PlanRecord) -> str:
     for *periods, whole in missed[:_NAMED]:
         worst = min(periods, key=lambda row: row.chance_met) if len(periods) > 1 else None
         when = _share_of_years(plan, 1 - whole.chance_met, whole.years_missed)
-        parts.append(f"{whole.river} in {when}" + (f" (most often in {_in_words(worst.period)})" if worst else ""))
+        parts.append(f"{whole.river} in {when}" + (f" (most often in {in_words(worst.period)})" if worst else ""))
     more = f" So it does on {counted(len(missed) - _NAMED, 'more river')}." if len(missed) > _NAMED else ""
     rest = " The other reserves are always met." if len(missed) < len(by_river) else ""
     return f"{opening} falls below the reserve of {', and of '.join(parts)}.{more}{rest}"
@@ -84,7 +91,15 @@ def why_unbuilt(plan: PlanRecord) -> str:
     return " ".join(texts)
 
 
+def at_their_limits(plan: PlanRecord) -> str:
+    """A size that the study caps is the planner's figure, and not one that the plan found."""
+    names = plan.reasons.at_limit if plan.reasons else []
+    return f"The study's upper limits set the size of {joined(names)}." if names else ""
+
+
 def marginal_choices(plan: PlanRecord) -> str:
+    if plan.reasons and plan.reasons.choices is None and any(row.added_capacity for row in plan.works):
+        return "The study is too large to tell here whether any of this is marginal; doab assess does."
     rows = [row for row in plan.reasons.choices or () if row.marginal] if plan.reasons else []
     rows.sort(key=lambda row: row.margin or 0.0)
     names = {(row.kind, row.name): row.own_name or row.description for row in plan.works}
@@ -123,13 +138,16 @@ def _share_of_years(plan: PlanRecord, chance: float, count: int | None) -> str:
     return f"{percent(chance, 0)} of years" if count is None else f"{count:,} of {plan.scenarios:,} years"
 
 
-def _in_words(period: str) -> str:
+def in_words(period: str) -> str:
     name = MONTH_NAMES[MONTHS.index(period)] if period in MONTHS else period
     return name.capitalize() if name in MONTH_NAMES else name
 
 
-def _if_dry(cause: CauseRow) -> str:
-    return ", and nothing is irrigated" if cause.most_irrigated == 0 else ""
+def _how_badly(cause: CauseRow, in_full: bool = True) -> str:
+    if cause.most_irrigated == 0:
+        return ", and nothing is irrigated"
+    words = "of all need is then met" if in_full else "met"
+    return "" if cause.supplied_share is None else f" ({percent(cause.supplied_share, 0)} {words})"
 
 
 def _why(plan: PlanRecord, row: Unbuilt) -> str:

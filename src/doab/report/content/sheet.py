@@ -41,7 +41,11 @@ class Sheet:
         return [row.get(column.key) for row in self.rows]
 
     def decimals(self, column: Column) -> int:
-        return self._shared_decimals if self.alike else decimals_for(_numbers(self.values(column)))
+        """A size and what is added to it have the same."""
+        if self.alike:
+            return self._shared_decimals
+        pair = [its for its in self.columns if its.key.removeprefix("added_") == column.key.removeprefix("added_")]
+        return max(decimals_for(_numbers(self.values(its))) for its in [column, *pair])
 
     @cached_property
     def _shared_decimals(self) -> int:
@@ -65,9 +69,10 @@ class Sheet:
         return [column for column in self.columns if has_units and column.kind == "number" and not column.unit]
 
     def brief(self, *without: str) -> "Sheet":
-        """Without these columns, and those that are empty."""
+        """Without these columns, and those that are empty. What is added to a size stands next to it."""
         kept = [c for c in self.columns if c.key not in without and any(v not in (None, "") for v in self.values(c))]
-        return replace(self, columns=kept)
+        keys = [column.key.removeprefix("added_") for column in kept]
+        return replace(self, columns=sorted(kept, key=lambda column: keys.index(column.key.removeprefix("added_"))))
 
 
 def column_of(key: str, label: str, unit: Unit, units: Labels) -> Column:

@@ -7,8 +7,8 @@ from doab.operating.records import GuideRow, OperatedCrop, OperatedIncome, Plant
 from doab.plan.records.fields import as_plain, declared
 from doab.plan.records.tables import WORKS_ROWS
 from doab.report.content.chart import Chart
-from doab.report.content.decision import joined, money
-from doab.report.content.digits import number, percent, rounded
+from doab.report.content.decision import area_of, joined, money
+from doab.report.content.digits import percent, rounded
 from doab.report.content.document import Document, Section
 from doab.report.content.plan_sheets import plan_sheets
 from doab.report.content.reasons import reason_sheets
@@ -101,8 +101,17 @@ def _lead(record: SimulationRecord) -> list[str]:
     if lost := sum(row.area * (row.mean_lost_share or 0.0) for row in record.crops):
         cost = -record.income.land_given_up
         costs = f", at a cost of {money(cost, units)} besides its water" if cost > 0 else ""
-        lead.append(f"In a mean year {number(lost)} {units.area} are planted and then given up{costs}.")
-    return lead
+        lead.append(f"In a mean year {area_of(lost, units)} are planted and then given up{costs}.")
+    if record.districts and record.risk.worst < 0 <= record.foresight_risk.worst:
+        lead.append(
+            f"The worst year loses {money(-record.risk.worst, units)}, though with foresight none makes a loss."
+        )
+    towns = [
+        f"{row.name} in {percent(row.reliability or 0)} of years, against {percent(known.reliability or 0)}"
+        for row, known in zip(record.towns, record.foresight.towns, strict=True)
+        if (row.reliability or 0) < (known.reliability or 0) - 1e-9
+    ]
+    return lead + [f"Towns get all their water less often: {'; '.join(towns[:3])}."] * bool(towns)
 
 
 def _always(record: SimulationRecord) -> Iterator[str]:

@@ -22,8 +22,9 @@ _ADDED = ("investment", "added_net_present_value", "added_benefit_cost_ratio")
 def sweep_document(record: SweepRecord) -> Document:
     units, sheet, points = record.units, _sheet(record), record.points
     statuses = joined([f"{count:,} {status}" for status, count in Counter(point.status for point in points).items()])
+    outcome = "" if all(point.status == "optimal" for point in points) else f": {statuses}"
     how = ", one at a time" * record.separately
-    lead = [f"The study was solved at {counted(len(points), 'point')} over {joined(record.keys)}{how}: {statuses}."]
+    lead = [f"The study was solved at {counted(len(points), 'point')} over {joined(record.keys)}{how}{outcome}."]
     if incomes := [point.expected_income for point in points if point.expected_income is not None]:
         lead.append(f"Expected income runs from {money(min(incomes), units)} to {money(max(incomes), units)} a year.")
     if finance := _finance(record):

@@ -11,7 +11,7 @@ from rich.cells import cell_len
 from doab.report.content.document import Document
 from doab.report.content.sheet import Sheet
 
-MOST_ROWS = 48
+MOST_ROWS, _LONGEST_RULE = 48, 90
 
 
 def harmless(text: str) -> str:
@@ -48,7 +48,7 @@ def _sheet_text(sheet: Sheet, notes: bool, most_rows: int) -> str:
 
 def _padded(head: Sequence[str], cells: Sequence[str], to_the_left: bool) -> list[str]:
     width = max(map(cell_len, [*head, *cells]))
-    texts = [*head, "-" * min(width, 60), *cells]
+    texts = [*head, "-" * min(width, _LONGEST_RULE), *cells]
     return [
         text + " " * (width - cell_len(text)) if to_the_left else " " * (width - cell_len(text)) + text
         for text in texts

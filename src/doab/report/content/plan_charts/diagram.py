@@ -6,6 +6,7 @@ from typing import Any
 from doab.plan.records.plan import PlanRecord
 from doab.plan.records.tables import CanalRow, DistrictRow, ReservoirRow, RiverRow, TownRow, WellRow
 from doab.report.content.chart import BLUE, GREEN, GREY, INK, ORANGE, PALE, PURPLE, Chart
+from doab.report.content.decision import area_of
 from doab.report.content.digits import number, percent, rounded
 from doab.report.content.plan_charts.drawing import HEIGHT, WIDTH, Box, arrow, node, picture, text
 
@@ -97,8 +98,8 @@ class _Diagram:
         if isinstance(user, TownRow):
             detail, colours = f"town, full in {percent(user.reliability or 0, 0)} of years", _TOWN
         elif user.area:
-            most = f" of {number(user.max_area)}" if user.max_area and user.max_area > user.area else ""
-            detail, colours = f"{number(user.area)}{most} {self._units.area}", _LAND
+            most = max(user.max_area or 0.0, user.area)
+            detail, colours = f"{number(user.area)} of " * (most > user.area) + area_of(most, self._units), _LAND
         else:
             detail, colours = "not built", _UNBUILT
         self._nodes.append(node(box, user.name, detail, colours))
@@ -133,7 +134,8 @@ class _Diagram:
         tip = f"{name}: {number(volume)} {self._units.yearly_volume}"
         self._links.append(arrow(path, ORANGE if canal else BLUE, volume, tip))
         if volume:
-            words = f"{name} " * (canal and len(name) < 10) + number(volume) + licence
+            room = 15 if y1 == y2 and not licence else 10
+            words = f"{name} " * (canal and len(name) < room) + number(volume) + licence
             self._links.append(
                 text(x2 - 12, y2 + (14 if shift > 0 else -5), words, _CANAL_INK if canal else GREY, "end")
             )
@@ -190,7 +192,7 @@ class _Diagram:
         first = "Blue: rivers and what is drawn from them." + " Orange: canals." * bool(plan.canals)
         first += " Pink: wells." * bool(plan.wells) + f" Means in {self._units.yearly_volume}."
         notes = ["Rounded: reservoirs."] * bool(plan.reservoirs)
-        notes += ["≤ marks a licence."] * any(map(_licence, [*plan.districts, *plan.canals, *plan.wells]))
+        notes += ["≤ marks a licence."] * any("≤" in link for link in self._links)
         notes += [f"{left_out} more rivers are not drawn."] * bool(left_out)
         return [first, *filter(None, [" ".join(notes)])]
 

@@ -28,10 +28,11 @@ def area_chart(plan: PlanRecord, units: Labels) -> Chart:
     districts = sorted(districts, key=lambda row: (-row.area, -(row.max_area or 0))) if is_many else districts
     # A max_area that stands for no limit would flatten every other bar.
     most = 20 * max(row.area for row in districts) or float("inf")
-    sizes = [("Available", row, row.max_area) for row in districts] + [("Equipped", row, row.area) for row in districts]
     existing = [("Existing", row, row.area - row.added_area) for row in districts if row.added_area is not None]
+    new = "To equip" if existing else "Equipped"
+    sizes = [("Available", row, row.max_area) for row in districts] + [(new, row, row.area) for row in districts]
     sizes += existing
-    palette = ({"Existing": BLUE} if existing else {}) | {"Equipped": GREEN, "Available": PALE}
+    palette = ({"Existing": BLUE} if existing else {}) | {new: GREEN, "Available": PALE}
     rows = [
         {"district": row.name, "what": what, "area": min(size, most), "chosen": row.area, "available": row.max_area}
         for what, row, size in sizes
