@@ -96,3 +96,10 @@ def test_with_no_existing_land_there_is_one_set_of_figures():
     study = extended(existing_area=0)
     assert not doab.solve(study).finance.figure.str.startswith("Added").any()
     assert "added_net_present_value" not in doab.sweep(study, {"flows.scale": [1]}, workers=1).table
+
+
+def test_a_sweep_of_the_existing_area_has_added_figures_wherever_it_invests(tmp_path):
+    swept = doab.sweep(extended(), {"districts.Farm.existing_area": [0, 100, 200]}, workers=1)
+    assert swept.table.added_net_present_value.tolist() == pytest.approx([-1500, -2000, np.nan], nan_ok=True)
+    swept.write(tmp_path)
+    assert "At 2 points the scheme does not pay." in (tmp_path / "sweep.html").read_text(encoding="utf-8")

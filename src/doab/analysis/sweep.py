@@ -63,6 +63,7 @@ def sweep_study(
     for point, row in zip(points, rows, strict=True):
         row.values = {column: value for key in keys for column, value in key.cells(point).items()}
         row.varied = next(iter(point), None) if separately else None
+    _complete_added(rows)
     gaps = [math.inf if row.gap is None else row.gap for row in rows if row.expected_income is not None]
     open_gaps = [math.inf if row.gap is None else row.gap for row in rows if row.status == "feasible"]
     record = SweepRecord(
@@ -100,6 +101,17 @@ class SweptKey:
         if (factor := factor_in(self._key, point[self._key])) is not None:
             return cells | {self._factors: factor}
         return cells | {self._key: number_for(self._study, self._key, point[self._key])}
+
+
+def _complete_added(rows: list[Point]) -> None:
+    """Where land exists at only some points, all that is earned at the others is added."""
+    if any(row.added_net_present_value is not None for row in rows):
+        for row in rows:
+            if row.investment and row.added_net_present_value is None:
+                row.added_net_present_value, row.added_benefit_cost_ratio = (
+                    row.net_present_value,
+                    row.benefit_cost_ratio,
+                )
 
 
 def _plain(value: Any) -> Any:

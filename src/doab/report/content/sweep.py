@@ -101,8 +101,8 @@ def _swings(record: SweepRecord) -> list[dict[str, Any]]:
     """For each key varied by itself, the least and the most that it makes of the headline figure. Widest first."""
     figure, (base, *points), swings = _headline(record).key, as_plain(record.points), []
     for key in dict.fromkeys(point["varied"] for point in points) if record.separately else ():
-        tried = [(point[figure], _change(record, point)) for point in points if point["varied"] == key]
-        if found := [pair for pair in (*tried, (base[figure], "as it is")) if pair[0] is not None]:
+        tried = [(point.get(figure), _change(record, point)) for point in points if point["varied"] == key]
+        if found := [pair for pair in (*tried, (base.get(figure), "as it is")) if pair[0] is not None]:
             (low, at_low), (high, at_high) = min(found), max(found)
             swings.append({"key": key, "low": low, "high": high, "at_low": at_low, "at_high": at_high})
     return sorted(swings, key=lambda swing: swing["low"] - swing["high"])
@@ -110,7 +110,7 @@ def _swings(record: SweepRecord) -> list[dict[str, Any]]:
 
 def _tornado(record: SweepRecord) -> Chart:
     column, (base, *_) = _headline(record), as_plain(record.points)
-    rows = [swing | {"base": base[column.key]} for swing in _swings(record)]
+    rows = [swing | {"base": base.get(column.key)} for swing in _swings(record)]
     unit, y = column.unit, category("key", axis={"labelLimit": 280})
     x = amount("low", column.label, unit, scale={"zero": False, "padding": 70})
     tooltip = tips(key="Varied", low=f"Least ({unit})", at_low="At", high=f"Most ({unit})", at_high="And at")
@@ -146,7 +146,7 @@ def sweep_charts(record: SweepRecord) -> dict[str, list[Chart]]:
 
     def lines(column: Column, title: str, height: int) -> Chart:
         rows = [
-            {"x": point[along], "y": point[column.key], "line": ", ".join(_text(point[key]) for key in others)}
+            {"x": point[along], "y": point.get(column.key), "line": ", ".join(_text(point[key]) for key in others)}
             for point in points
         ]
         legend = {} if len({row["line"] for row in rows}) <= 8 else {"legend": None}
