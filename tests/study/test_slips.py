@@ -101,6 +101,7 @@ WINTER = {"crops.1.water": {"nov": 4, "mar": 6}}
         ({"crops.1.rainfed_revenue": 900}, "not swapped"),
         ({"crops.0.ky": 0.05}, "corn: a ky of 0.05"),
         ({"canals.0.build_cost": 30e6}, "per cfs of capacity; one sum for the whole canal is a fixed_cost"),
+        ({"canals.1.build_cost": 6e6}, "Pond to Mesa: even in full use, its build_cost comes to 1,430 USD/acre-ft"),
         ({"reservoirs.0.build_cost": 2e7}, "Pond: even in full use, its build_cost comes to 1,170,000 USD/acre-ft"),
         ({"wells.0.cost": 0.001}, "Bore: cost is only 0.001 USD/acre-ft"),
         ({"districts.0.area_cost": 2500}, "Mesa: its land costs 2,650 USD/acre a year, and its crops net 540"),

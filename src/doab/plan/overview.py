@@ -15,13 +15,17 @@ from doab.study.words import listed
 
 def overview_of(study: Study) -> Overview:
     districts = {district.name: district for district in study.districts}
+    seasons = budgets.irrigation_days(study)
     return Overview(
         cumulative=origin_of(study).cumulative,
         is_record=study.flows.is_record,
         rivers=_reaches(study),
         crops=[_budget(study, districts[p.district], p) for p in plantings(study)],
         towns=[_need(study, town) for town in study.towns],
-        works=[*(_conveyance(study, its) for its in study.canals), *(_conveyance(study, its) for its in study.wells)],
+        works=[
+            *(_conveyance(study, its, seasons) for its in study.canals),
+            *(_conveyance(study, its, seasons) for its in study.wells),
+        ],
         reservoirs=[_store(study, reservoir) for reservoir in study.reservoirs],
     )
 
@@ -82,7 +86,7 @@ def _need(study: Study, town: Town) -> Need:
     )
 
 
-def _conveyance(study: Study, works: Canal | Well) -> Conveyance:
+def _conveyance(study: Study, works: Canal | Well, seasons: dict[str, float]) -> Conveyance:
     route = f"pumped to {works.destination}"
     if isinstance(works, Canal):
         route = f"{works.source} to {'and from ' if works.two_way else ''}{works.destination}"
@@ -95,7 +99,7 @@ def _conveyance(study: Study, works: Canal | Well) -> Conveyance:
         max_capacity=works.max_capacity,
         yearly_limit=works.yearly_limit,
         capacity_cost=yearly,
-        full_use_cost=None if yearly is None else yearly / budgets.yearly_volume(study, works),
+        full_use_cost=None if yearly is None else yearly / budgets.yearly_volume(study, works, seasons),
         cost=works.cost,
         fixed_cost=budgets.yearly_charge(study, works.fixed_cost) or None,
     )

@@ -1,8 +1,8 @@
 """What crops earn and what land and works cost, by the year, in figures that can be set side by side."""
 
-from doab.study.parts import Parts
-from doab.study.tables.plantings import Planting
-from doab.study.tables.records import District, Reservoir, Works
+from doab.study.parts import Parts, plantings
+from doab.study.tables.plantings import Planting, by_district
+from doab.study.tables.records import Canal, District, Well, Works
 
 
 def irrigated_net(planting: Planting) -> float:
@@ -32,6 +32,20 @@ def capacity_cost(study: Parts, works: Works) -> float:
     return (works.capacity_cost or 0.0) + yearly_charge(study, works.build_cost)
 
 
-def yearly_volume(study: Parts, works: Works) -> float:
-    """What a unit of capacity handles in a year: a canal or a well that never stops, or a reservoir filled once."""
-    return 1.0 if isinstance(works, Reservoir) else sum(study.calendar.period_days) * study.units.flow_volume
+def irrigation_days(study: Parts) -> dict[str, float]:
+    """By district, the length of the periods in which any of its crops needs water."""
+    days = study.calendar.period_days
+    return {
+        district: sum(length for period, length in enumerate(days) if any(p.water[period] for p in crops))
+        for district, crops in by_district(plantings(study)).items()
+    }
+
+
+def yearly_volume(study: Parts, works: Works, seasons: dict[str, float]) -> float:
+    """What a unit of capacity handles in a year: a reservoir filled once, or a canal or a well that never stops.
+
+    One that feeds a district can run only in that district's season, of `irrigation_days`.
+    """
+    if not isinstance(works, Canal | Well):
+        return 1.0
+    return (seasons.get(works.destination) or sum(study.calendar.period_days)) * study.units.flow_volume

@@ -47,7 +47,9 @@ class Conveyance(Record):
     yearly_limit: float | None = figure("Its licence.", "Licence", Unit.YEARLY_VOLUME)
     capacity_cost: float | None = figure("The yearly cost of added capacity.", "Capacity, a year", Unit.PER_FLOW)
     full_use_cost: float | None = figure(
-        "That cost by volume, if it ran full in all the periods.", "That, in full use", Unit.PER_VOLUME
+        "That cost by volume, if it ran full in all periods, or in its district's season.",
+        "That, in full use",
+        Unit.PER_VOLUME,
     )
     cost: float = figure("The cost of water sent or pumped.", "Running cost", Unit.PER_VOLUME)
     fixed_cost: float | None = figure("The yearly charge on its fixed cost.", "Fixed cost", Unit.INCOME)

@@ -89,13 +89,13 @@ def extreme_costs(study: Parts) -> Iterator[str]:
                 f"net {figure(best)} at most. Check that its costs are per {units.area}: area_cost is paid each year, "
                 "build_cost once, and one sum for the whole is a fixed_cost."
             )
-    of_crops, links = max(gains.values(), default=0.0), links_of(study)
+    of_crops, links, seasons = max(gains.values(), default=0.0), links_of(study), budgets.irrigation_days(study)
     for its in works(study):
         served = reached(links, _ends(its)) if study.towns else set()
         of_any = max([of_crops, *(town.shortage_cost for town in study.towns if town.name in served)])
         if isinstance(its, Canal | Well) and (odd := _against_gain(study, its.cost, of_crops, of_any)):
             yield f"{its.name}: cost is {odd}. Is it per {units.volume}? Write any other unit after it."
-        per_volume = budgets.capacity_cost(study, its) / budgets.yearly_volume(study, its)
+        per_volume = budgets.capacity_cost(study, its) / budgets.yearly_volume(study, its, seasons)
         if odd := _against_gain(study, per_volume, of_crops, of_any):
             key = "build_cost" if its.build_cost else "capacity_cost"
             yield (
