@@ -138,7 +138,7 @@ def test_duplicate_dates(read):
         ("date,flow\n" + lines(RATES, "{date},{value}"), "does not state the unit"),
         ("date,flow [mm]\n" + lines(RATES, "{date},{value}"), '"mm" is not a unit of volume or flow'),
         ("date,a [cfs],b [cfs]\n" + lines(RATES, "{date},{value},1"), "Several columns"),
-        ("date,flow [cfs]\n" + lines(RATES[::7], "{date},{value}"), "about 7 days apart"),
+        ("date,flow [cfs]\n" + lines(RATES[::4], "{date},{value}"), "about 4 days apart"),
         ("date,flow [cfs]\n" + lines(RATES[:9], "{date},{value}", "%d/%m/%Y"), "ambiguous"),
         (
             "date,flow [cfs]\n" + lines(RATES, "{date},{value}").replace("2001-02-28", "2001-02-29"),

@@ -2,6 +2,7 @@
 
 import calendar
 
+import numpy as np
 import pandas as pd
 import pytest
 from records import CFS, MONTHLY, RATES, TEN_DAYS, VOLUMES, YEARS, hourly, lines, on, read_text
@@ -35,6 +36,21 @@ def days_down(year, start=(), by=",", none=""):
 def as_water_years():
     months = pd.concat([MONTHLY, pd.Series(5.0, pd.date_range("1998-10", "1998-12", freq="MS"))]).sort_index()
     return "".join(row(day.year + (day.month > 9), day.month, value) for day, value in months.items())
+
+
+def in_parts(count):
+    days, size = RATES.index, 30 // count
+    return RATES.groupby(
+        days - pd.to_timedelta(days.day - 1 - np.minimum((days.day - 1) // size, count - 1) * size, "D")
+    ).mean()
+
+
+def imgw(series, entries):
+    return "".join(
+        row(9001, "BROD", "Olcha", day.year + (day.month > 10), (day.month + 1) % 12 + 1, n, 120, flow, 4.5, day.month)
+        for day, value in series.items()
+        for n, flow in entries(day, value)
+    )
 
 
 LAYOUTS = {
@@ -278,6 +294,91 @@ LAYOUTS = {
     "ten-day periods down and years across": lambda: (
         row("Dekad", *YEARS) + "".join(row(n + 1, *TEN_DAYS.iloc[n::36]) for n in range(36)),
         UNIT,
+    ),
+    "IMGW, by day": lambda: imgw(RATES, lambda day, value: [(day.day, value)]),
+    "IMGW, by month": lambda: imgw(MONTHLY, lambda day, value: [(1, 1.5), (2, value), (3, 99.5)]),
+    "GSIM": lambda: ("date,MEAN,SD,CV,MAX,n.missing\n" + lines(MONTHLY, "{date},{value},{level},0.5,99.5,0"), UNIT),
+    "German lows, means and highs": lambda: ("Datum;NQ;MQ;HQ\n" + lines(MONTHLY, "{date};1,5;{comma};99,5"), UNIT),
+    **{
+        f"dates as {form}": lambda form=form: "date,Q (m3/s)\n" + lines(RATES, "{date},{value}", form)
+        for form in ("%y%m%d", "%d%m%y", "%m%d%Y", "%y-%m-%d", "%Y-%j")
+    },
+    "years of two digits": lambda: "YY,MM,Q (m3/s)\n" + lines(MONTHLY, "{date},{value}", "%y,%m"),
+    "a year, and a day with its month": lambda: "Year,Date,Q (m3/s)\n" + lines(RATES, "{date},{value}", "%Y,%d-%b"),
+    "a day that is called the date": lambda: "Year,Month,Date,Q (m3/s)\n" + lines(RATES, "{date},{value}", "%Y,%m,%d"),
+    "a month written once": lambda: (
+        "Year,Month,Day,Q (m3/s)\n"
+        + "".join(row(d.year, d.month if d.day == 1 else "", d.day, value) for d, value in RATES.items())
+    ),
+    "months that end on the 1st": lambda: "Period end,Q (m3/s)\n" + lines(MONTHLY.shift(1, "MS"), "{date},{value}"),
+    "five-day periods": lambda: "date,Q (m3/s)\n" + lines(in_parts(6), "{date},{value}"),
+    "half months": lambda: "date,Q (m3/s)\n" + lines(in_parts(2), "{date},{value}"),
+    "half months across": lambda: (
+        row("Tahun", *(f"{n} {k}" for n in NAMES for k in "12")) + each_year(in_parts(2)),
+        UNIT,
+    ),
+    "ten-day periods by their days": lambda: (
+        row("Month", "Period", *YEARS)
+        + "".join(row(NAMES[n // 3], ("1-10", "11-20", "21-end")[n % 3], *TEN_DAYS.iloc[n::36]) for n in range(36)),
+        UNIT,
+    ),
+    "ten-day periods with their month": lambda: (
+        row("Period", *YEARS)
+        + "".join(row(f"{NAMES[n // 3]} {'I' * (n % 3 + 1)}", *TEN_DAYS.iloc[n::36]) for n in range(36)),
+        UNIT,
+    ),
+    "hours across": lambda: (
+        "Flow (m3/s)\nDate,06:00,18:00,Max\n" + "".join(row(d.date(), v - 1, v + 1, 99.5) for d, v in RATES.items())
+    ),
+    "records side by side": lambda: (
+        "Upper,,,Alder\nDate,Q (cfs),,Date,Q (m3/s)\n"
+        + "".join(
+            row(*((f"1990-{d:%m-%d}", 1.5) if d.year == 1999 else ("", "")), "", d.date(), v) for d, v in RATES.items()
+        )
+    ),
+    "years side by side": lambda: (
+        row(*["Date", "Q (m3/s)"] * 3)
+        + "".join(row(*(cell for d, v in MONTHLY.iloc[n::12].items() for cell in (d.date(), v))) for n in range(12))
+    ),
+    "a station's name over its level and flow": lambda: (
+        "Date,Alder,,Upper,\n,Level (m),Q (m3/s),Level (m),Q (m3/s)\n" + lines(RATES, "{date},{level},{value},1.5,2.5")
+    ),
+    "a summary beside the record": lambda: (
+        "Date,Q (m3/s),,Statistic,Result\n"
+        + lines(RATES, "{date},{value}")
+        .replace("10.0\n", "10.0,,Mean,12\n", 1)
+        .replace("10.25\n", "10.25,,Max,14\n", 1)
+    ),
+    "a total that is called the year": lambda: (
+        row("cfs", *NAMES, "Year") + each_year(MONTHLY / CFS, after=lambda v: [round(v.max())])
+    ),
+    "a first and a last year": lambda: (
+        row("From", "To", *NAMES[9:], *NAMES[:9])
+        + "".join(
+            row(y - 1, y, *(MONTHLY.get(d, "") for d in pd.date_range(f"{y - 1}-10", periods=12, freq="MS")))
+            for y in (*YEARS, 2002)
+        ),
+        UNIT,
+    ),
+    "months oddly spelt": lambda: (
+        "Tahun,Jan,Peb,Mar,Apr,Mei,Jun,Jul,Agt,Sep,Okt,Nop,Des\n" + each_year(MONTHLY) + "75% dependable" + ",9" * 12,
+        UNIT,
+    ),
+    "a row for each year's high and mean": lambda: (
+        row("Year", "Statistic", *NAMES)
+        + "".join(row(y, "Peak", *[99.5] * 12) + row("", "Flow", *MONTHLY[str(y)]) for y in YEARS),
+        UNIT,
+    ),
+    "years across, the latest first": lambda: (
+        row("Month", *YEARS[::-1]) + "".join(row(NAMES[n], *MONTHLY.iloc[n::12][::-1]) for n in range(12)),
+        UNIT,
+    ),
+    "years across and a row for each river": lambda: (
+        row("River", *YEARS) + row("Upper", 1, 2, 3) + row("Alder", *VOLUMES)
+    ),
+    "each line in one cell": lambda: '"date;Q (m3/s)"\n' + lines(RATES, '"{date};{comma}"'),
+    "codes beside the values": lambda: (
+        "date,Q (m3/s)\n" + lines(RATES, "{date},{value}").replace(",10.5", ",e10.5").replace(",11.5", ",11.5 #")
     ),
     "a position": lambda: (lines(RATES, "{date},,{level},{value}"), UNIT | {"column": 4}),
     "ruled columns": lambda: (

@@ -42,6 +42,52 @@ REFUSED = {
     "levels by their unit": ("Einheit:;[cm]\nWerte:\n" + lines(RATES, "{date};{comma}"), UNIT, "not a unit of"),
     "levels by their title": ("Daily water level (m)\ndate,value\n" + BODY, UNIT, "not a unit of"),
     "levels by their parameter": ("date,parameter,value\n" + lines(RATES, "{date},level,{value}"), UNIT, "No row is"),
+    "levels by a title with no unit": (
+        "Daily mean water level\ndate,value\n" + BODY,
+        UNIT,
+        "not seem to be a mean flow",
+    ),
+    "levels by a French unit": ("date,Valeur (en m)\n" + BODY, UNIT, "not a unit of"),
+    "temperatures": ("Tageswerte Wassertemperatur [°C]\nDatum,Wert\n" + BODY, UNIT, "not a unit of"),
+    "storage by its title": ("End of month storage (af)\ndate,value\n" + BODY, {}, "not seem to be a mean flow"),
+    "storage by a row of the header": (
+        "A,ALDER\nC,STORAGE\nUnits,AC-FT\nType,INST-VAL\n" + BODY,
+        {},
+        "No column holds",
+    ),
+    "highs by their header": ("date,Max flow (m3/s)\n" + BODY, {}, "add column = 2"),
+    "highs by their title": ("#ts_name,Day.Max\n" + HEADER + BODY, {}, "Day.Max"),
+    "highs by a label": ("serie," + HEADER + lines(RATES, "Caudal máximo diario,{date},{value}"), {}, "máximo"),
+    "a running total": ("date,Cumulative volume (m3)\n" + lines(RATES.cumsum(), "{date},{value}"), {}, "running total"),
+    "anomalies": ("date,Flow anomaly (m3/s)\n" + BODY, {}, "No column holds flows"),
+    "a sum of rates": ("Total of daily flows (cfs)\n" + lines(MONTHLY, "{date},{value}"), {}, "cfs-days"),
+    "depths by their title": ("Runoff in mm\ndate,value\n" + BODY, UNIT, "not a unit of"),
+    "depths by a model's name for them": ("date,Qmm\n" + BODY, UNIT, '"mm" is not a unit'),
+    "flow for each km2": ("date,q l/s km2\n" + BODY, {}, "is not a unit"),
+    "a unit that R respelt": ("date,Flow..l.s.\n" + BODY, UNIT, 'The file says "l/s"'),
+    "a multiple on a line of its own": ("All figures in thousands\n" + HEADER + BODY, {}, "flow_factor = 1000"),
+    "a multiple in a row of its own": ("date,Inflow\n,million\n,m3\n" + BODY, {}, '"million" is not a unit'),
+    "a multiple of an unknown unit": ("date,Inflow (000 Cs)\n" + BODY, UNIT, "is not a unit"),
+    "downloads joined": (
+        "# Station: A\n" + HEADER + BODY.replace("2001-01-01", "# Station: B\n2001-01-01"),
+        {},
+        "row 734: Another record starts here",
+    ),
+    "two gauges side by side, at other times": (
+        "Gauge 2001,,Gauge 2016,\nDate,Q,Date,Q\n" + lines(RATES["1999"], "1990-{day:%m-%d},1.5,{date},{value}"),
+        UNIT,
+        "Several columns",
+    ),
+    "years of another record": (
+        "Date,Upper,Year,Month,Alder\n" + lines(MONTHLY["1999"], "1990-{day:%m},1.5,{day.year},{day.month},{value}"),
+        UNIT,
+        "These dates stand beside",
+    ),
+    "24 reaches, or hours": (
+        f"date,{','.join(map(str, range(1, 25)))}\n" + lines(RATES[:40], "{date}" + ",{value}" * 24),
+        UNIT,
+        "Several columns",
+    ),
     "depths of runoff": ("date,q_mm_day\n" + BODY, UNIT, '"mm_day" is not a unit'),
     "highs alone": ("date,statistic,Q\n" + lines(RATES, "{date},max,{value}"), UNIT, "not of the mean flow"),
     "two columns with no header": (TWO, UNIT, "column 2, column 3. Say which, as in column = 2"),
@@ -72,7 +118,7 @@ REFUSED = {
     "a slip in the last": (HEADER + BODY.replace("2001-12-31", "2001-12-3l"), {}, "row 1097, column date"),
     "a second table": (HEADER + BODY.replace("2001-01-01", "date,flow [cfs]\n2001-01-01"), {}, "row 733: The data"),
     "records side by side": (
-        "Date1,Upper,Date2,Alder\n" + lines(RATES, "{date},1.5,{day:%Y-%m}-01,{value}"),
+        "Date,Upper,When,Alder\n" + lines(RATES, "{date},1.5,{day:%Y-%m}-01,{value}"),
         UNIT,
         "These dates stand beside",
     ),
@@ -135,10 +181,13 @@ def test_a_name_that_only_sounds_like_a_unit(header, tmp_path):
         ("date,Q (Dygn)\n" + BODY, '"Dygn" is no unit'),
         ("date,T,flow\n" + TWO, 'taken from column flow, not "T"'),
         (lines(RATES, "{date},{value},1"), "taken from column 2, not column 3"),
-        ("Daily mean water level\ndate,value\n" + BODY, "though a remark says"),
+        ("Water level recorder\ndate,value\n" + BODY, "though a remark says"),
         ("lugar," + HEADER + lines(RATES[:400], "A,{date},{value}") + lines(RATES[400:], "B,{date},{value}"), "A, B"),
+        ("date,Peak Creek\n" + BODY, "does not seem to be a mean"),
+        ("date,Q\n" + lines(RATES, "{date},{value}", "%d%m%Y"), "were read day-first"),
+        ("water year,month,Q\n" + lines(MONTHLY, "{day.year},{day.month},{value}"), "taken to start in January"),
     ],
-    ids=range(5),
+    ids=range(8),
 )
 def test_a_likely_reading_is_told(text, warning, tmp_path):
     study = read_text(tmp_path, text, UNIT)
@@ -147,7 +196,9 @@ def test_a_likely_reading_is_told(text, warning, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "values", [[-777] * 2, [-7777], [-50.5] * 3, [-1] * 2, [-901, -901, -902, -902], [9999] * 2, [99999.999]], ids=str
+    "values",
+    [[-777] * 2, [-7777], [-50.5] * 3, [-1] * 2, [-901, -901, -902, -902], [9999] * 2, [99999.999], [-1], [-99.9]],
+    ids=str,
 )
 def test_a_code_that_nobody_listed(values, tmp_path):
     study = read_text(tmp_path, HEADER + lines(with_values(values), "{date},{value}"))
@@ -172,6 +223,41 @@ def test_a_code_that_is_known(code, remark, gaps, tmp_path):
     study = read_text(tmp_path, text, reading={"gaps": gaps})
     assert study.flows.names.tolist() == [1999, 2001]
     assert not any("gap code" in warning for warning in study.warnings)
+
+
+@pytest.mark.parametrize("codes", [[9999, 9999, 8888, 8888], [888.8, 888.8]], ids=str)
+def test_codes_of_one_digit_above_the_flows(codes, tmp_path):
+    rates = with_values(codes) + (DAYS.year == 1999) * DAYS.day / 100
+    assert read_text(tmp_path, HEADER + lines(rates, "{date},{value}")).flows.names.tolist() == [1999, 2001]
+
+
+def test_zeros_in_a_river_that_never_runs_low(tmp_path):
+    text = HEADER + lines(with_values([0] * 9), "{date},{value}")
+    study = read_text(tmp_path, text)
+    assert len(study.flows) == 3
+    assert "0 on 9 days from 2000-03-05 on" in study.warnings[0]
+    assert read_text(tmp_path, "0 = no data\n" + text).flows.names.tolist() == [1999, 2001]
+    assert not read_text(tmp_path, HEADER + lines(with_values([2, 0.1, 0, 0, 3]), "{date},{value}")).warnings
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Mean annual rainfall (mm): 850",
+        "Daily values computed from stage",
+        "* monthly maximum lost",
+        "Rain River, daily",
+    ],
+)
+def test_a_remark_that_only_sounds_like_another_quantity(title, tmp_path):
+    flows = read_text(tmp_path, f"{title}\ndate,value\n{BODY}", UNIT).flows
+    assert flows.natural.ravel() == pytest.approx(VOLUMES)
+
+
+def test_a_column_that_the_study_names_is_read_whatever_the_title_says(tmp_path):
+    study = read_text(tmp_path, "Daily maximum\n" + HEADER + BODY, {"column": 2})
+    assert study.flows.natural.ravel() == pytest.approx(VOLUMES)
+    assert "Daily maximum" in study.warnings[0]
 
 
 def test_any_number_that_repeats_far_above_the_flows(tmp_path):

@@ -1,4 +1,4 @@
-"""From a daily, ten-day or monthly series to volumes by year and period."""
+"""From a series of days, months or parts of months to volumes by year and period."""
 
 from dataclasses import dataclass
 from enum import Enum
@@ -15,19 +15,26 @@ class Step(Enum):
     """Each step of time has a number, counted from the start of 1970."""
 
     DAY = "day"
+    FIVE_DAYS = "five-day period"
     TEN_DAYS = "ten-day period"
+    HALF_MONTH = "half month"
     MONTH = "month"
+
+    @property
+    def in_a_month(self) -> int:
+        """How many a month has, unless they are days. The last takes all the days that are left."""
+        return {Step.FIVE_DAYS: 6, Step.TEN_DAYS: 3, Step.HALF_MONTH: 2}.get(self, 1)
 
     def number(self, days: Indices) -> Indices:
         if self is Step.DAY:
             return days
-        months = _months_of(days)
-        return months if self is Step.MONTH else months * 3 + np.minimum((days - _first_days(months)) // 10, 2)
+        months, parts = _months_of(days), self.in_a_month
+        return months * parts + np.minimum((days - _first_days(months)) // (30 // parts), parts - 1)
 
     def first_day(self, numbers: Indices) -> Indices:
         if self is Step.DAY:
             return numbers
-        return _first_days(numbers) if self is Step.MONTH else _first_days(numbers // 3) + numbers % 3 * 10
+        return _first_days(numbers // self.in_a_month) + numbers % self.in_a_month * (30 // self.in_a_month)
 
     def date(self, number: int | np.intp) -> str:
         day = self.first_day(np.array([number])).astype("datetime64[D]")[0]
@@ -45,14 +52,24 @@ class Series:
     is_rate: bool
 
 
-def step_of(days: Indices) -> Step | None:
-    """The step that most of these dates are apart, if it is one of the three."""
+def days_apart(days: Indices) -> int:
+    """How far most of these dates are from the next."""
     distinct = np.unique(days)
-    apart = np.sort(np.diff(distinct))[(len(distinct) - 2) // 2] if len(distinct) > 1 else 1
+    return int(np.sort(np.diff(distinct))[(len(distinct) - 2) // 2]) if len(distinct) > 1 else 1
+
+
+def step_of(days: Indices) -> Step | None:
+    """The step that most of these dates are apart, if it is one that keeps to the months."""
+    distinct, apart = np.unique(days), days_apart(days)
     day_of_month = distinct - _first_days(_months_of(distinct))
+    # Dates every ten days drift through the month; those of true ten-day periods do not.
+    early = len(np.unique(day_of_month[day_of_month < 20]))
     if 8 <= apart <= 11:
-        # Dates every ten days drift through the month; those of true ten-day periods do not.
-        return Step.TEN_DAYS if len(np.unique(day_of_month[day_of_month < 20])) <= 4 else None
+        return Step.TEN_DAYS if early <= 4 else None
+    if apart == 5 or 13 <= apart <= 16:
+        step = Step.FIVE_DAYS if apart == 5 else Step.HALF_MONTH
+        is_one_each = len(np.unique(step.number(distinct))) == len(distinct)
+        return step if is_one_each and early <= (4 if apart == 5 else 3) else None
     return Step.DAY if apart == 1 else Step.MONTH if 28 <= apart <= 31 else None
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from doab.arrays import Floats
 from doab.errors import Fault, InputError, input_error
+from doab.hydrology.series import Step
 from doab.hydrology.years import RiverYears, natural_flows
 from doab.reading.flows.rivers import FlowReading
 from doab.reading.reader import Reader
@@ -122,13 +123,16 @@ def _earlier(study: Study, records: Mapping[str, RiverYears], year: str) -> dict
 
 def _period_reached(study: Study, reading: RiverReading, year: str) -> tuple[int, bool]:
     """The period in which a dated series ends, or −1; and whether it runs to that period's end."""
-    if not reading.step.startswith(("day", "ten-day", "month")):
+    # Readings through the day, and weeks, have been turned into days.
+    step = next((its for its in Step if its.value == reading.step), Step.DAY if "day" in reading.step else None)
+    if step is None:
         return -1, False
     last, first_month = np.datetime64(reading.last), study.calendar.first_month
     months = int(last.astype("datetime64[M]").astype(int)) - first_month
     if str(months // 12 + 1970 + (first_month > 0)) != year:
         return -1, False
-    following = last + (11 if reading.step.startswith("ten-day") else 1)
+    days = np.array([last], dtype="datetime64[D]").astype(np.intp)
+    following = step.first_day(step.number(days) + 1).astype("datetime64[D]")[0]
     ends_month = bool(following.astype("datetime64[M]") > last.astype("datetime64[M]"))
     spans = [[(month - first_month) % 12 for month in its] for its in study.calendar.period_months.values()]
     reached = sum(span[0] <= months % 12 for span in spans) - 1

@@ -14,7 +14,7 @@ _HUBEAU_MEANS = ("QmJ", "QmnJ", "QmM")
 
 
 def in_plain_words(table: Table) -> Table:
-    for dialect in (usgs.in_plain_words, _grdc, _canada, _brazil, _hubeau, _zrxp, _weap):
+    for dialect in (usgs.in_plain_words, _grdc, _canada, _brazil, _hubeau, _poland, _zrxp, _weap):
         table = dialect(table)
     return table
 
@@ -70,6 +70,25 @@ def _hubeau(table: Table) -> Table:
         raise input_error(table.place(None, kind), problem, "Download the station's daily or monthly mean flows.")
     is_bare = table.headers[value] == "resultat_obs_elab"
     return table.with_column(value, table.headers[value] + " [l/s]" * is_bare).select(np.array(kinds) == mean)
+
+
+def _poland(table: Table) -> Table:
+    """IMGW's ten columns have no header. Months are counted from November, and the last column has the true month."""
+    offsets = table.offsets or []
+    if offsets[:6] != list(range(6)) or 7 not in offsets or offsets[-1] != 9:
+        return table
+    year, counted_month, day, month = ([text_of(cell) for cell in table.columns[c].tolist()] for c in (3, 4, 5, -1))
+    if not all(re.fullmatch(r"\d{1,4}", text, re.ASCII) for text in {*year, *counted_month, *day, *month}):
+        return table
+    months = np.array(month).astype(int)
+    if ((months + 1) % 12 + 1 != np.array(counted_month).astype(int)).any():
+        return table
+    is_monthly = {int(text) for text in set(day)} == {1, 2, 3}  # The lowest, the mean and the highest.
+    names = ["station", "station name", "river", "year", "number", "code" if is_monthly else "day"]
+    names += ["level [cm]", "flow [m3/s]", "temperature", "month"]
+    table = replace(table, headers=[names[offset] for offset in offsets])
+    table = table.with_column(3, cells=np.array(year).astype(int) - (months > 10))
+    return table.select(np.array(day).astype(int) == 2) if is_monthly else table
 
 
 def _zrxp(table: Table) -> Table:

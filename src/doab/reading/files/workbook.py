@@ -16,6 +16,7 @@ from doab.study.words import listed, plain, suggestion
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _XLS_1904 = b"\x22\x00\x02\x00\x01\x00\x0e\x00\x02\x00"
 """An xls file's record Date1904, set to true, and the start of the record that always follows it."""
+_ABOUT_THE_DATA = {"notes", "readme", "read_me", "metadata", "info", "about", "legend", "disclaimer"}
 BINARY_SHEET = "a sheet in Excel's binary format"
 """Of such a sheet, only the values and the merged cells can be seen."""
 
@@ -42,10 +43,11 @@ class Workbook:
         return next((name for name in self.sheets if plain(name) == plain(sheet)), None)
 
     def grid(self, *wanted: str, strict: bool = False) -> Grid:
-        """The first of these sheets that there is. Unless `strict`, the only sheet with anything on it will do."""
+        """The first of these sheets that there is. Unless `strict`, the only sheet with more than notes will do."""
         sheet = next(filter(None, map(self.find, wanted)), None)
         if sheet is None and not strict:
             filled = [name for name in self.sheets if self._sheet(name)[0]]
+            filled = [name for name in filled if plain(name) not in _ABOUT_THE_DATA] or filled
             sheet = filled[0] if len(filled) == 1 else None
         if sheet is None:
             remedy = f'{suggestion(wanted[0], self.sheets)} To name a sheet, write "{self.name}#SHEET".'

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 from doab.errors import InputError, input_error
 from doab.reading.files.table import Table
+from doab.reading.flows.beside import SIDE_BY_SIDE
 from doab.reading.flows.layout import Layout, refuse_other_dates
 from doab.reading.flows.rows import Sites, rows_of_flow, rows_of_series, site_key
 from doab.reading.flows.stamps import is_number, stamp_of
 from doab.reading.flows.unit_names import units_among
 from doab.reading.flows.units import states_flow
-from doab.reading.flows.words import DESCRIPTIONS, EXTREME_WORD, Role, folded, name_in, role_of
+from doab.reading.flows.words import DESCRIPTIONS, FLOW_WORD, Role, folded, is_extreme, name_in, role_of
 from doab.study.tables.records import River
 from doab.study.words import listed, plain, quoted, split_unit, suggestion, text_of
 
@@ -65,6 +66,8 @@ def river_part(table: Table, layout: Layout, sites: Sites, river: River, warning
         column = _flow_column(rows, [*taken, *sites.columns], river, warnings)
     if not is_by_name or (layout.scenario is None and _has_kinds(table)):
         rows = rows_of_flow(rows, taken[len(layout.keys)] if column is None else column, taken, river.name)
+    if column is not None and table.form.startswith(SIDE_BY_SIDE) and (rows.columns[column] != "").any():
+        rows = rows.select(rows.columns[column] != "")
     if column is not None:
         refuse_other_dates(rows, layout, column)
     return Part(rows, column, site)
@@ -137,7 +140,9 @@ def _role(table: Table, column: int) -> Role:
     if role in (Role.UNKNOWN, Role.VALUE):
         role = next((its for its in roles if its in (Role.FLOW, Role.OTHER)), role)
     is_flow = next((stated for text in texts if (stated := states_flow(text)) is not None), None)
-    if is_flow and role in (Role.SITE, Role.OTHER, Role.FLAG) and "storage" not in name_in(texts[0]):
+    is_no_flow = "storage" in name_in(texts[0]) or "storage" in map(name_in, texts)
+    is_no_flow |= role is Role.OTHER and FLOW_WORD.is_in(name_in(texts[0]))
+    if is_flow and role in (Role.SITE, Role.OTHER, Role.FLAG) and not is_no_flow:
         return Role.UNKNOWN
     return Role.OTHER if is_flow is False and role in _MAY_BE_FLOW else role
 
@@ -163,6 +168,10 @@ def _flow_column(table: Table, taken: Sequence[int], river: River, warnings: lis
         is_own = header and [split_unit(other)[0] for other in table.headers].count(header) == 1
         line = f'column = "{header}"' if is_own else f"column = {table.position(chosen[0])}"
         raise input_error(table.place(None), problem, f"Say which, as in {line} for the river.")
+    if _is_extreme(table, chosen[0]) and not _is_place(table.headers[chosen[0]]):
+        problem = "The column has highs or lows, and there is none of mean flows."
+        remedy = f"Download the mean flows; or, to use it all the same, add column = {table.position(chosen[0])}."
+        raise input_error(table.place(None, chosen[0]), problem, remedy)
     passed = [c for c in candidates if c not in chosen and not _is_extreme(table, c)]
     if passed or _is_extreme(table, chosen[0]):
         others = f", not {_shown(table, passed)}" if passed else ", though it does not seem to be a mean"
@@ -176,6 +185,8 @@ def _flow_column(table: Table, taken: Sequence[int], river: River, warnings: lis
 def _likeliest(table: Table, columns: list[int]) -> list[int]:
     """Leave out highs and lows beside a mean, codes with no name, and then all but what is called a flow."""
     columns = [c for c in columns if not _is_extreme(table, c)] or columns
+    if any(name_in(table.headers[c]) == "mean" for c in columns):
+        columns = [c for c in columns if name_in(table.headers[c]) not in ("sd", "cv", "median")]
     if len(columns) > 1 and not all(_is_code(table, c) for c in columns):
         columns = [c for c in columns if table.headers[c] or not _is_code(table, c)]
     roles = {column: _role(table, column) for column in columns}
@@ -198,15 +209,13 @@ def _is_place(header: str) -> bool:
     for unit in units_among(header)[0]:
         name = name.replace(folded(unit), "")
     return name.endswith(" river") or any(
-        role_of(word) is Role.UNKNOWN and not (word.isdecimal() or word in DESCRIPTIONS or EXTREME_WORD.is_in(word))
+        role_of(word) is Role.UNKNOWN and not (word.isdecimal() or word in DESCRIPTIONS or is_extreme(word))
         for word in name.split()
     )
 
 
 def _is_extreme(table: Table, column: int) -> bool:
-    return any(
-        EXTREME_WORD.is_in(name_in(text)) for text in (table.headers[column], *table.aliases.get(column, ())[:1])
-    )
+    return any(is_extreme(name_in(text)) for text in (table.headers[column], *table.aliases.get(column, ())[:1]))
 
 
 def _has_numbers(table: Table, column: int) -> bool:

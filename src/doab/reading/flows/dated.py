@@ -8,12 +8,13 @@ import numpy as np
 from doab.arrays import Flags, Floats, Indices
 from doab.errors import input_error
 from doab.hydrology.readings import daily_values, is_through_the_day
-from doab.hydrology.series import Series, Step, step_of
+from doab.hydrology.series import Series, Step, days_apart, step_of
 from doab.reading.files.table import Table, filled_down
-from doab.reading.flows.dates import days_of, read_dates, refuse_dates
+from doab.reading.flows.dates import days_of, read_dates, refuse_dates, with_centuries
 from doab.reading.flows.layout import Layout
 from doab.reading.flows.stamps import YEARS, is_numeral, seconds_of, stamp_of, year_in
-from doab.reading.flows.words import Role, month_number, role_of
+from doab.reading.flows.weeks import LENGTHS, day_by_day, numbered_weeks, runs_at
+from doab.reading.flows.words import END_WORD, Role, folded, month_number, role_of
 from doab.reading.reader import Reader
 from doab.study.measures.calendar import MONTH_NAMES, Calendar
 from doab.study.words import counted, listed, quoted, text_of, whole_text
@@ -23,13 +24,21 @@ from doab.study.words import counted, listed, quoted, text_of, whole_text
 class Times:
     """Each value's step number. Where time runs across, the values go row by row, and some dates may not exist.
 
-    `seconds` has the time of day of readings that come more often than daily.
+    `seconds` has the time of day of readings that come more often than daily, and `lengths` the days in each week or
+    other run of days.
     """
 
     step: Step
     numbers: Indices
     exists: Flags | None = None
     seconds: Indices | None = None
+    lengths: Indices | None = None
+
+    @property
+    def name(self) -> str:
+        if self.lengths is not None:
+            return f"days, {np.median(self.lengths):.0f} at a time"
+        return self.step.value if self.seconds is None else "under a day"
 
 
 def times_of(table: Table, layout: Layout, calendar: Calendar, reader: Reader) -> Times:
@@ -47,33 +56,31 @@ def times_of(table: Table, layout: Layout, calendar: Calendar, reader: Reader) -
         ):
             return Times(Step.MONTH, Step.MONTH.number(days))
         if across is None:
-            return _of_days(table, layout, days, seconds)
+            return _of_days(table, layout, days, seconds, reader.warnings)
         months = Step.MONTH.number(days)[:, None]
         return _of_each_day(months // 12 + 1970, months % 12 + 1, np.array(across.numbers))
 
-    year, spans = _years(table, layout.year, once_for_many=layout.month is not None or layout.day is not None)
-    named_start = calendar.first_month + 1 if layout.is_water_year or spans else 1
-    if across and across.unit != "day":
+    year, spans = _years(table, layout.year, reader.warnings, once_for_many=len(layout.keys) > 1)
+    if across and across.step is not Step.DAY:
         part = np.array(across.numbers)
-        month = part if across.unit == "month" else (part + 2) // 3
+        month = (part - 1) // across.step.in_a_month + 1
         _check_assumed_start(table, layout, calendar, reader.warnings)
         # Months that run past December belong to a year that is named for its end.
         runs_on = (np.diff(month) < 0).any() and (np.diff(month) % 12).sum() < 12
-        first = month[0] if runs_on else named_start
+        first = month[0] if runs_on else _assumed_start(table, layout, calendar, spans, reader.warnings)
         year = year[:, None] - ((month >= first) & (first > 1))
-        if layout.day is not None and across.unit == "month":
+        if layout.day is not None and across.step is Step.MONTH:
             return _of_each_day(year, month, _whole_numbers(table, layout.day, "day", 31)[:, None])
-        if layout.ten_days is not None and across.unit == "month":
+        if layout.ten_days is not None and across.step is Step.MONTH:
             third = _whole_numbers(table, layout.ten_days, "ten-day period", 3)[:, None]
             return Times(Step.TEN_DAYS, ((year - 1970) * 36 + (month - 1) * 3 + third - 1).ravel())
-        if across.unit == "month":
-            return Times(Step.MONTH, ((year - 1970) * 12 + month - 1).ravel())
-        return Times(Step.TEN_DAYS, ((year - 1970) * 36 + part - 1).ravel())
+        return Times(across.step, ((year - 1970) * 12 * across.step.in_a_month + part - 1).ravel())
     if layout.month is None:
-        return _within_years(table, layout, year)
+        return _within_years(table, layout, year, layout.is_water_year or spans, reader.warnings)
 
-    month = _whole_numbers(table, layout.month, "month", 12)
-    first = _start_of_years(table, layout, year, month, reader.warnings) or named_start
+    month = _whole_numbers(table, layout.month, "month", 12, once_for_many=len(layout.keys) > 2)
+    first = _start_of_years(table, layout, year, month, reader.warnings)
+    first = first or _assumed_start(table, layout, calendar, spans, reader.warnings)
     year = year - ((month >= first) & (first > 1))
     if across:
         return _of_each_day(year[:, None], month[:, None], np.array(across.numbers))
@@ -86,7 +93,7 @@ def times_of(table: Table, layout: Layout, calendar: Calendar, reader: Reader) -
     if not exists.all() and step_of(days[exists]) is Step.DAY:
         return Times(Step.DAY, days, exists)
     refuse_dates(table, layout.day, np.flatnonzero(~exists).tolist())
-    return _of_days(table, layout, days, np.zeros_like(days))
+    return _of_days(table, layout, days, np.zeros_like(days), reader.warnings)
 
 
 def series_of(table: Table, place: str, times: Times, values: Floats, is_rate: bool, warnings: list[str]) -> Series:
@@ -115,20 +122,33 @@ def series_of(table: Table, place: str, times: Times, values: Floats, is_rate: b
     moments, numbers, values = (np.delete(array, again) for array in (moments, numbers, values))
     if times.seconds is not None:
         numbers, values = daily_values(place, numbers, moments % 86401, values, is_rate, warnings)
+    if times.lengths is not None:
+        numbers, values = day_by_day(numbers, np.delete(times.lengths[order], again), values, is_rate)
     return Series(place, step, numbers, values, is_rate)
 
 
-def _of_days(table: Table, layout: Layout, days: Indices, seconds: Indices) -> Times:
+def _of_days(table: Table, layout: Layout, days: Indices, seconds: Indices, warnings: list[str]) -> Times:
     if layout.time is not None and not seconds.any():
         seconds = _clock(table, layout.time)
     if is_through_the_day(days, seconds):
         return Times(Step.DAY, days, seconds=seconds)
-    step = step_of(days) or (Step.DAY if layout.date is None else None)
+    step = step_of(days)
+    if step is None and (length := days_apart(days)) in LENGTHS:
+        header = "" if layout.date is None else table.headers[layout.date]
+        days, lengths = runs_at(days, length, header, table.name, warnings)
+        return Times(Step.DAY, days, lengths=lengths)
+    step = step or (Step.DAY if layout.date is None else None)
     if step is None:
         problem = f"The dates are about {np.median(np.diff(np.unique(days))):g} days apart."
-        remedy = "Give daily, ten-day or monthly values; for yearly ones, name the column year."
+        remedy = "Give daily, weekly, ten-day or monthly values; for yearly ones, name the column year."
         raise input_error(table.place(None, layout.date), problem, remedy)
+    if step is Step.MONTH and _is_end(table, layout) and (step.first_day(step.number(days)) == days).all():
+        days = days - 1  # A month that ends on the 1st is the one before.
     return Times(step, step.number(days))
+
+
+def _is_end(table: Table, layout: Layout) -> bool:
+    return layout.date is not None and END_WORD.is_in(folded(table.headers[layout.date]))
 
 
 def _of_each_day(year: Indices, month: Indices, day: Indices) -> Times:
@@ -136,19 +156,21 @@ def _of_each_day(year: Indices, month: Indices, day: Indices) -> Times:
     return Times(Step.DAY, days, exists)
 
 
-def _within_years(table: Table, layout: Layout, year: Indices) -> Times:
-    """Days or ten-day periods that are counted through the calendar year."""
-    column = layout.ten_days if layout.day_of_year is None else layout.day_of_year
-    assert column is not None
-    if layout.is_water_year:
+def _within_years(table: Table, layout: Layout, year: Indices, is_water_year: bool, warnings: list[str]) -> Times:
+    """Days, weeks or ten-day periods that are counted through the calendar year."""
+    column = next(column for column in (layout.day_of_year, layout.week, layout.ten_days) if column is not None)
+    if is_water_year:
         problem = "Nothing shows on which date the count of a water year starts."
         raise input_error(table.place(None, column), problem, "Add a column month, or give dates.")
+    if column == layout.week:
+        days, lengths = numbered_weeks(year, _whole_numbers(table, column, "week", 53), table.name, warnings)
+        return Times(Step.DAY, days, lengths=lengths)
     if layout.day_of_year is None:
         return Times(Step.TEN_DAYS, (year - 1970) * 36 + _whole_numbers(table, column, "ten-day period", 36) - 1)
     one = np.ones_like(year)
     days = days_of(year, one, one)[0] + _whole_numbers(table, column, "day", 366) - 1
     exists = days < days_of(year + 1, one, one)[0]
-    return _of_days(table, layout, days, 0 * one) if exists.all() else Times(Step.DAY, days, exists)
+    return _of_days(table, layout, days, 0 * one, warnings) if exists.all() else Times(Step.DAY, days, exists)
 
 
 def _start_of_years(table: Table, layout: Layout, year: Indices, month: Indices, warnings: list[str]) -> int | None:
@@ -166,14 +188,26 @@ def _start_of_years(table: Table, layout: Layout, year: Indices, month: Indices,
     return first
 
 
+def _assumed_start(table: Table, layout: Layout, calendar: Calendar, spans: bool, warnings: list[str]) -> int:
+    """The month in which a year starts, where the order of the months does not show it."""
+    if not (layout.is_water_year or spans):
+        return 1
+    start = MONTH_NAMES[calendar.first_month].title()
+    warnings.append(
+        f"{table.name}: nothing shows when its water years start. They were taken to start in {start}, as the study's "
+        "do (calendar.year_start), and month 1 for January."
+    )
+    return calendar.first_month + 1
+
+
 def _check_assumed_start(table: Table, layout: Layout, calendar: Calendar, warnings: list[str]) -> None:
     if not layout.is_assumed or layout.across is None:
         return
-    what = f"{len(layout.across.columns)} {'months' if layout.across.unit == 'month' else 'ten-day periods'}"
+    what = f"{len(layout.across.columns)} {'months' if layout.across.step is Step.MONTH else 'ten-day periods'}"
     spans = any(not is_numeral(cell) for cell in table.columns[layout.year or 0][:3].tolist())
     if calendar.first_month or spans or re.search(r"(?i)(water|hydro\w*)[ _-]year", " ".join(table.remarks)):
         problem = f"Each row has a year and {what}, but nothing says which month comes first."
-        example = "year, Oct, Nov" if layout.across.unit == "month" else "year, Oct I, Oct II, Oct III, Nov I"
+        example = "year, Oct, Nov" if layout.across.step is Step.MONTH else "year, Oct I, Oct II, Oct III, Nov I"
         raise input_error(table.name, problem, f"Add a header, such as {example} and so on.")
     warnings.append(f"{table.name} has no header. Each row was read as a year and its {what}, from January.")
 
@@ -211,7 +245,7 @@ def _remedy(table: Table, first: int, second: int, step: Step) -> str:
     return f"Keep one value for each {step.value}; readings through the day need their times."
 
 
-def _years(table: Table, column: int, *, once_for_many: bool) -> tuple[Indices, bool]:
+def _years(table: Table, column: int, warnings: list[str], *, once_for_many: bool) -> tuple[Indices, bool]:
     """Each row's year, and whether they are written as spans such as 1990/91, named here for their end.
 
     With `once_for_many`, an empty cell has the year above it.
@@ -220,6 +254,13 @@ def _years(table: Table, column: int, *, once_for_many: bool) -> tuple[Indices, 
     if once_for_many:
         cells = filled_down(cells)
     years = {cell: year_in(cell) for cell in dict.fromkeys(cells)}
+    short = {cell: match for cell in years if (match := re.fullmatch(r"(\d\d[-/–])?(\d\d?)", whole_text(cell)))}
+    # Made-up years may be numbered from 1, but none of those is 00 or 98/99.
+    is_short = table.headers[column].lower() == "yy" or any(match[1] or match[0] == "00" for match in short.values())
+    if len(short) == len(years) and is_short:
+        full = with_centuries(np.array([-1 - int(match[2]) for match in short.values()]))
+        years = dict(zip(short, full.tolist(), strict=True))
+        warnings.append(f"{table.name}: years of two digits were read as {full.min()} to {full.max()}.")
     for cell in (cell for cell, year in years.items() if year is None):
         place = table.place(cells.index(cell), column)
         raise input_error(place, f"{quoted(cell)} is not a year.", "Write it as 1990 or 1990/91.")
@@ -237,8 +278,8 @@ def _clock(table: Table, column: int) -> Indices:
     return np.minimum(np.array([seconds[cell] for cell in cells], dtype=np.intp), 86400)
 
 
-def _whole_numbers(table: Table, column: int, what: str, most: int) -> Indices:
-    cells = table.columns[column].tolist()
+def _whole_numbers(table: Table, column: int, what: str, most: int, *, once_for_many: bool = False) -> Indices:
+    cells = filled_down(table.columns[column].tolist()) if once_for_many else table.columns[column].tolist()
     numbers = {}
     for cell in dict.fromkeys(cells):
         text = whole_text(cell)

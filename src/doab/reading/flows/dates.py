@@ -9,6 +9,7 @@ import numpy as np
 from doab.arrays import Flags, Indices
 from doab.errors import Fault, InputError, input_error
 from doab.reading.files.table import Table
+from doab.reading.flows.orders import Dates, other_orders, smoothness
 from doab.reading.flows.stamps import Stamp, stamp_in_number, stamp_of
 from doab.study.words import quoted
 
@@ -18,14 +19,23 @@ def read_dates(table: Table, column: int, order: str | None, warnings: list[str]
     cells, unread = table.columns[column].tolist(), Stamp(0, -1, 0)
     stamps = (stamp_of(cell) or stamp_in_number(cell, table.counts_from_1904) or unread for cell in cells)
     year, month, day, swappable, seconds = np.fromiter(chain.from_iterable(stamps), np.intp).reshape(-1, 5).T
+    usual = [(year, month, day), (year, np.where(swappable, day, month), np.where(swappable, month, day))]
+    if other := _in_another_order(table, column, usual, order, warnings):
+        (year, month, day), swappable = other, 0 * swappable
     refuse_dates(table, column, np.flatnonzero(month < 0).tolist())
     if (year < 0).any():
-        year = _with_centuries(year)
+        year = with_centuries(year)
         warnings.append(f"{table.name}: years of two digits were read as {year.min()} to {year.max()}.")
     if swappable.any() and _is_day_first(
         table, column, (month[swappable > 0], day[swappable > 0], np.flatnonzero(swappable)), order, warnings
     ):
         month, day = np.where(swappable, day, month), np.where(swappable, month, day)
+    if _were_swapped(year, month, day, swappable == 0):
+        month, day = np.where(swappable, month, day), np.where(swappable, day, month)
+        warnings.append(
+            f"{table.name}: the dates follow on only with day and month exchanged up to the 12th, as where a "
+            "spreadsheet took them for another country's. They were read so."
+        )
     days, exists = days_of(year, month, day)
     refuse_dates(table, column, np.flatnonzero(~exists).tolist())
     return days, seconds
@@ -39,12 +49,41 @@ def days_of(year: Indices, month: Indices, day: Indices) -> tuple[Indices, Flags
     return days.astype(np.intp), exists
 
 
-def _with_centuries(year: Indices) -> Indices:
+def with_centuries(year: Indices) -> Indices:
     """Keep neighbouring rows close in time, and the latest year as late as it can be without being in the future."""
     short = np.unwrap(-1 - year[year < 0], period=100).astype(np.intp)
     year = year.copy()
     year[year < 0] = short + (datetime.date.today().year - short.max()) // 100 * 100
     return year
+
+
+def _smoothness(dates: Dates) -> float:
+    year, month, day = dates
+    return smoothness(*days_of(with_centuries(year) if (year < 0).any() else year, month, day))
+
+
+def _in_another_order(
+    table: Table, column: int, usual: list[Dates], order: str | None, warnings: list[str]
+) -> Dates | None:
+    """The dates in the one order in which they follow on, if that is none of the `usual` ones."""
+    best = max(map(_smoothness, usual))
+    others = other_orders(table.columns[column].tolist()) if best < 0.99 else {}
+    merits = {name: merit for name, dates in others.items() if (merit := _smoothness(dates)) > max(best + 0.01, 0.8)}
+    found = [name for name, merit in merits.items() if merit == max(merits.values())]
+    if order in merits:
+        found = [order]
+    if len(found) != 1:
+        return None
+    warnings.append(f"{table.name}: dates such as {quoted(table.columns[column][-1])} were read {found[0]}.")
+    return others[found[0]]
+
+
+def _were_swapped(year: Indices, month: Indices, day: Indices, is_settled: Flags) -> bool:
+    """A spreadsheet makes 2 January of 01/02, and leaves 13/02 as text. Then no settled date is past the 12th."""
+    if not is_settled.any() or day[is_settled].max() > 12 or day[is_settled].min() < 1:
+        return False
+    swapped = _smoothness((year, np.where(is_settled, day, month), np.where(is_settled, month, day)))
+    return swapped > max(_smoothness((year, month, day)) + 0.01, 0.95)
 
 
 def _is_day_first(

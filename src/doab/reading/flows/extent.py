@@ -9,7 +9,7 @@ from doab.errors import input_error
 from doab.reading.files.grid import Cells, Grid, Line, is_remark
 from doab.reading.files.table import line_text
 from doab.reading.flows.stamps import YEARS, is_date, is_number, stamp_in_number, stamp_of, year_in
-from doab.reading.flows.words import SUMMARY_WORD, folded
+from doab.reading.flows.words import SUMMARY_WORD, Role, folded, role_of
 from doab.study.words import quoted, text_of
 
 KEY_COLUMNS = 24
@@ -60,6 +60,7 @@ def body_of(grid: Grid, start: Start) -> tuple[list[Line], list[str], list[str]]
             body.append((number, cells))
         elif is_remark(cells):
             remarks.append(line_text(cells))
+            _refuse_another_record(f"{grid.name}, row {number}", remarks[-1], above)
         elif SUMMARY_WORD.match(folded(line_text(cells))) and any(map(is_number, cells)):
             sums.append(number)
         elif not is_rule(cells) and line_text(cells) not in above:
@@ -75,6 +76,21 @@ def body_of(grid: Grid, start: Start) -> tuple[list[Line], list[str], list[str]]
     return body, remarks + [text for _, text in footer], notes
 
 
+def _refuse_another_record(place: str, remark: str, above: set[str]) -> None:
+    """Where downloads were joined, a remark among the rows may give another station or unit than the one on top."""
+    label, value = _label_and_value(remark)
+    if value and role_of(label) in (Role.SITE, Role.UNIT):
+        earlier = {its for name, its in map(_label_and_value, above) if name == label}
+        if earlier and value not in earlier:
+            problem = f"Another record starts here: {quoted(remark)}."
+            raise input_error(place, problem, "Give each station, and each unit, a file of its own.")
+
+
+def _label_and_value(remark: str) -> tuple[str, str]:
+    label, _, value = remark.replace("=", ":").partition(":")
+    return folded(label), folded(value)
+
+
 def _is_data(cells: Cells, start: Start) -> bool:
     """A date with a slip in it is still data. A numbered footnote is not."""
     key = cells[start.key] if start.key < len(cells) else ""
@@ -82,7 +98,7 @@ def _is_data(cells: Cells, start: Start) -> bool:
         return False
     if not isinstance(key, str) or (year_in(key) if start.by_year else stamp_of(key) or stamp_in_number(key)):
         return True
-    is_sum = SUMMARY_WORD.search(folded(key)) or re.fullmatch(r"\d{4} ?(-|–|to) ?\d{4}", key)
+    is_sum = SUMMARY_WORD.search(folded(key)) or re.fullmatch(r"\d{4} ?(-|–|to) ?\d{4}|\d\d ?%.*", key)
     return key[0].isdigit() and not is_sum and _has_values(cells, start.key)
 
 

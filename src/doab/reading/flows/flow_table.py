@@ -16,12 +16,13 @@ from doab.reading.files.table import Table
 from doab.reading.flows.columns import Part, river_part
 from doab.reading.flows.dated import Times, series_of, times_of
 from doab.reading.flows.frame import FlowFrame
-from doab.reading.flows.gaps import blank_codes, marked_missing
+from doab.reading.flows.gaps import blank_codes, doubtful_values, marked_missing
 from doab.reading.flows.layout import layout_of
 from doab.reading.flows.rows import Sites
 from doab.reading.flows.scenarios import Scenarios, by_scenario, scenarios_of
+from doab.reading.flows.subject import check_subject, refuse_factors, refuse_sums
 from doab.reading.flows.unit_names import is_per_step
-from doab.reading.flows.units import FlowUnit, chosen_unit, other_subject, study_volume, unread_bracket
+from doab.reading.flows.units import FlowUnit, chosen_unit, study_volume, unread_bracket
 from doab.reading.flows.values import read_amounts
 from doab.reading.reader import Reader
 from doab.study.measures.calendar import Calendar
@@ -30,9 +31,7 @@ from doab.study.measures.units import Units
 from doab.study.sources import RiverReading
 from doab.study.tables.records import River
 from doab.study.tables.settings import FlowSource
-from doab.study.words import counted, quoted, text_of
-
-_SCALE = re.compile(r"(?i)[#\s]*(?:scale(?:[ _]factor)?|multiplier)\s*[:=]?\s*(\d[\d.]*(?:e[-+]?\d+)?)\s*")
+from doab.study.words import plain, quoted, split_unit, text_of
 
 
 @dataclass(frozen=True)
@@ -85,14 +84,11 @@ class FlowTable:
         series = series_of(part.table, flows.place, times, flows.values, flows.unit.is_rate, warnings)
         known = _known(flows.place, series.values)
         numbers, values, step = series.numbers[known], series.values[known], series.step
-        if (below := int((values < 0).sum())) and step is Step.DAY and river.name not in self._settings.reaches:
-            warnings.append(
-                f"{flows.place}: the flow is below zero on {counted(below, 'day')}. If such a value means a gap, "
-                f"add gaps = [{values.min() / flows.unit.size:.10g}] under [reading]."
-            )
+        if river.name not in self._settings.reaches:
+            warnings += doubtful_values(series, flows.unit.size)
         return series, replace(
             self._reading(river, flows, values),
-            step=step.value if times.seconds is None else "under a day",
+            step=times.name,
             first=step.date(numbers[0]),
             last=step.date(numbers[-1]),
             gaps=int(numbers[-1] - numbers[0]) + 1 - len(numbers),
@@ -158,6 +154,7 @@ class FlowTable:
         is_gauged = self.is_dated and river.name not in self._settings.reaches
         blank_codes(values, table, codes, place, reader.warnings, is_gauged=is_gauged)
         _known(place, values)
+        refuse_sums(table, columns[0], values, unit, is_monthly=times is not None and times.step is Step.MONTH)
         return _Flows(part, place, values * sizes, unit)
 
     def _unit(self, table: Table, column: int, river: River, times: Times | None) -> FlowUnit:
@@ -166,7 +163,7 @@ class FlowTable:
         if river.unit:
             setting = (f"the unit of {river.name}", river.unit)
         binding = not self._settings.replacing and (bool(river.unit) or not self._own)
-        is_daily = times is not None and times.step is Step.DAY and times.seconds is None
+        is_daily = times is not None and times.step is Step.DAY and times.name == "day"
         unit = chosen_unit(table, column, setting, units, binding=binding, is_daily=is_daily, river=river.name)
         line = 'unit = "m3/s", or whatever it is, ' + ("to the river" if self._own else "under [flows] (flows.unit)")
         unread = unread_bracket(table.headers[column], river.name)
@@ -191,16 +188,13 @@ class FlowTable:
             and is_per_step(unit.name)
             and re.search(r"(?i)/\s*m|month", unit.name)
         ):
-            problem = f'The unit is "{unit.name}", but there is a value for each {times.step.value}.'
+            each = times.step.value if times.lengths is None else "few days"
+            problem = f'The unit is "{unit.name}", but there is a value for each {each}.'
             raise input_error(place, problem, "Give a rate such as m3/s, or the volume of each step.")
-        if setting and unit.origin == setting[0] and (subject := other_subject(table, column)):
-            self._reader.warnings.append(f"{place}: this was read as a flow, though a remark says {quoted(subject)}.")
-        for scale in (found for remark in table.remarks if (found := _SCALE.fullmatch(remark))):
-            if (read_amount(scale[1], ".") or (1,))[0] != 1 and river.flow_factor == 1:
-                problem = f"The remark {quoted(scale[0].strip())} may mean that the flows are to be multiplied."
-                raise input_error(
-                    table.name, problem, f"If so, add flow_factor = {scale[1]} to the river; if not, remove it."
-                )
+        is_named = bool(river.column) or plain(split_unit(table.headers[column])[0]) == plain(river.name)
+        check_subject(table, column, unit, self._reader.warnings, is_named=is_named)
+        if river.flow_factor == 1:
+            refuse_factors(table, unit)
         return unit
 
     def _reading(self, river: River, flows: _Flows, values: Floats, weights: Floats | None = None) -> RiverReading:

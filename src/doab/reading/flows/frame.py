@@ -1,11 +1,13 @@
 """Find the table in a flows file: by its run of dates if it has one, and else by the names in its header."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from doab.reading.agencies.usgs import is_usgs_series, usgs_table
-from doab.reading.files.grid import HEAD_LINES, Grid, Line, delimiter_of, head_lines
+from doab.reading.files.grid import HEAD_LINES, Grid, Line, delimiter_of, head_lines, split_lines
 from doab.reading.files.table import Table, by_known_names, line_text, refuse_long_rows, table_in, table_of
+from doab.reading.flows.beside import blocks_of, joined
 from doab.reading.flows.extent import Start, body_of, start_of
 from doab.reading.flows.header import header_of
 from doab.reading.flows.spaced import lined_up
@@ -35,7 +37,7 @@ class FlowFrame:
             start = start_of(lines)
             if start and delimiter == " " and not any(is_number(cell) for _, row in lines for cell in row[1:]):
                 continue
-            is_turned = row_of_dates(lines) is not None or row_of_years(lines, self._names) is not None
+            is_turned = row_of_dates(lines, self._names) is not None or row_of_years(lines, self._names) is not None
             dated = len(lines) if is_turned or _has_pages(lines, start) else start.length if start else 0
             if dated > (2 if delimiter == " " else 1) * most:
                 best, most = delimiter, dated
@@ -44,7 +46,13 @@ class FlowFrame:
         return best or delimiter_of(text, self._by_names)
 
     def table(self, grid: Grid) -> Table:
-        if (first := row_of_dates(grid.lines)) is not None:
+        if text := _text_in_one_column(grid):
+            delimiter = self.delimiter(text)
+            lines = list(split_lines(text, grid.name, delimiter))
+            grid = Grid(grid.name, f"one column of {grid.form}", lines, delimiter, text)
+        if blocks := blocks_of(grid):
+            return joined(grid, blocks, [self.table(block.grid) for block in blocks])
+        if (first := row_of_dates(grid.lines, self._names)) is not None:
             grid = upright(grid, first)
         if (first := row_of_years(grid.lines, self._names)) is not None:
             return years_table(grid, first)
@@ -108,6 +116,16 @@ class FlowFrame:
         years = [text_of(row[start.key]) for _, row in lines[start.index : start.index + 3] if len(row) > start.key]
         is_plain = index >= start.index - 2 and len(set(years)) == len(years) and len(cells) < 13
         return is_plain and bool(meanings) and meanings <= {"year", "water_year"}
+
+
+def _text_in_one_column(grid: Grid) -> str:
+    """A spreadsheet that expects another delimiter puts each line of a CSV in one cell. Then, those lines."""
+    if not grid.lines or any(len(cells) > 1 or not isinstance(cells[0], str) for _, cells in grid.lines):
+        return ""
+    if 2 * sum(re.search(r"\d[,;\t]", cells[0]) is not None for _, cells in grid.lines) < len(grid.lines):
+        return ""
+    texts = {number: cells[0].replace("\n", " ") for number, cells in grid.lines}
+    return "".join(texts.get(number, "") + "\n" for number in range(1, max(texts) + 1))
 
 
 def _has_pages(lines: Sequence[Line], start: Start | None) -> bool:

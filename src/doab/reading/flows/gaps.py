@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from doab.arrays import Flags, Floats
+from doab.hydrology.series import Series, Step
 from doab.reading.files.table import Table
 from doab.reading.flows.words import Role, role_of
 from doab.study.words import counted, listed, text_of
@@ -18,7 +19,10 @@ _DECLARED = re.compile(
     r"(?:=|:|-|means|marks|indicates|denotes|is|for)\s*(?:an? )?(?:missing|no[ _]?data|gap)"
 )
 _LIKE_A_CODE = re.compile(r"(\d)\1*\.?\1\1+|99+\.?\d|999+\.\d+|90[12]|3276[78]")
-_MISSING_MARKS = ("255", "m", "missing", "no data")
+_ZERO_DECLARED = re.compile(
+    r"(?i)(?<![\w.])(?:0|0\.0+|zeros?) ?(?:=|means?|marks?|indicates?|denotes?) ?(?:missing|no[ _]?data|a gap)"
+)
+_MISSING_MARKS = ("255", "m", "missing", "missing data", "no data", "no record", "gap", "lücke", "lacune", "sin dato")
 
 
 def blank_codes(
@@ -27,7 +31,10 @@ def blank_codes(
     """Put NaN for each code. A flow `is_gauged` if it is a river's whole flow, which is seldom below zero."""
     declared = [float(match[1] or match[2]) for remark in table.remarks for match in _DECLARED.finditer(remark[:400])]
     values[np.isin(values, [*GAP_CODES, *listed_codes, *declared])] = np.nan
-    for code in [*_low_codes(values, is_gauged), *_high_codes(values)]:
+    # The legend of a column of quality codes may say the same of its own 0.
+    has_flags = any(role_of(header) is Role.FLAG for header in table.headers)
+    zero = [0.0] if not has_flags and (values == 0).any() and any(map(_ZERO_DECLARED.search, table.remarks)) else []
+    for code in [*zero, *_low_codes(values, is_gauged), *_high_codes(values)]:
         found = values == code
         values[found] = np.nan
         warnings.append(
@@ -53,6 +60,33 @@ def marked_missing(table: Table, column: int, values: Floats, warnings: list[str
     return found
 
 
+def doubtful_values(series: Series, unit_size: float) -> list[str]:
+    """Warnings of values that are kept, though they may be gaps."""
+    step, values, found = series.step, series.values, []
+    if below := int((values < 0).sum()):
+        found.append(
+            f"{series.place}: the flow is below zero on {counted(below, step.value)}. If such a value means a gap, "
+            f"add gaps = [{np.nanmin(values) / unit_size:.10g}] under [reading]."
+        )
+    if _has_odd_zeros(series):
+        dry = series.numbers[values == 0]
+        found.append(
+            f"{series.place}: the flow is 0 on {counted(len(dry), step.value)} from {step.date(dry[0])} on, and never "
+            "near 0 otherwise. If 0 means a gap, add gaps = [0] under [reading]."
+        )
+    return found
+
+
+def _has_odd_zeros(series: Series) -> bool:
+    """Whether a river that never runs low is dry from one day to the next, in every month of a year, or to the end."""
+    values = series.values
+    above, dry = values[values > 0], np.flatnonzero(values == 0)
+    if not 0 < 3 * len(dry) < len(above) or len(above) < 24 or above.min() < np.median(above) / 20:
+        return False
+    months = Step.MONTH.number(series.step.first_day(series.numbers[dry])) % 12
+    return series.step is Step.DAY or dry[-1] == len(values) - 1 or len(set(months.tolist())) == 12
+
+
 def _low_codes(values: Floats, is_gauged: bool) -> list[float]:
     """A real flow below zero comes with others of about its size, each a little different. A code stands alone."""
     below, counts = np.unique(values[values < 0], return_counts=True)
@@ -66,7 +100,9 @@ def _low_codes(values: Floats, is_gauged: bool) -> list[float]:
         near = (below < value / 3) & (below > value * 3) & (below != value)
         stands_alone = not (near & ~repeated).any() and near.sum() < 3
         if count == 1:
-            is_code = is_like_code and stands_alone and -value > 10 * usual
+            is_round = value in (-1, -9, -100) and above.min() > usual / 20 and bool((above % 1).any())
+            is_only = is_gauged and len(below) == 1 and (is_round or (is_like_code and -value > max(usual, 50)))
+            is_code = is_only or (is_like_code and stands_alone and -value > 10 * usual)
         elif is_gauged:
             is_far = -value > usual or (is_like_code and value < -50)
             is_code = (is_far and (stands_alone or (is_like_code and count > 4))) or (
@@ -80,9 +116,17 @@ def _low_codes(values: Floats, is_gauged: bool) -> list[float]:
 
 
 def _high_codes(values: Floats) -> list[float]:
-    """9999 or 99999.999 well above every other flow, or any number that repeats far above them."""
-    top = float(values.max(initial=0, where=~np.isnan(values)))
-    rest, repeats = float(values.max(initial=0, where=values < top)), (values == top).sum() > 1
+    """9999 or 8888.8 well above every other flow, or any number that repeats far above them. There may be several."""
+    distinct, counts = np.unique(values[values > 0], return_counts=True)
+    for first in range(max(len(distinct) - 3, 1), len(distinct)):
+        highest = zip(distinct[first:].tolist(), counts[first:].tolist(), strict=True)
+        if all(_is_high_code(top, count > 1, distinct[first - 1], len(distinct)) for top, count in highest):
+            return [float(code) for code in distinct[first:]]
+    return []
+
+
+def _is_high_code(top: float, repeats: bool, rest: float, distinct: int) -> bool:
     if re.fullmatch(r"9{3,}(\.9+)?", f"{top:.12g}"):
-        return [top] if rest and top > rest * (2 if repeats else 10) else []
-    return [top] if repeats and top > max(20 * rest, 5000) and len(np.unique(values)) > 20 else []
+        return top > rest * (2 if repeats else 10)
+    is_one_digit = re.fullmatch(r"(\d)\1\1+\.?\1+", f"{top:.12g}") is not None
+    return repeats and distinct > 20 and top > (5 * rest if is_one_digit else max(20 * rest, 5000))

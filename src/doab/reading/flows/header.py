@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from doab.reading.files.grid import Grid, Line
+from doab.reading.files.table import filled_down
 from doab.reading.flows.extent import Start, is_rule
 from doab.reading.flows.spaced import Spacing
 from doab.reading.flows.stamps import is_date, is_number, is_numeral
@@ -46,9 +47,9 @@ def header_of(
 ) -> Header:
     sample = [cells for _, cells in body[:: len(body) // 100 + 1]]
     key, widest = start.key, max(sample, key=len)
-    others = [column for column in range(len(widest)) if column != key]
-    numeric = [c for c in others if any(c < len(cells) and is_number(cells[c]) for cells in sample)]
-    values = [column for column in numeric if column > key] or numeric or others
+    beside = [column for column in range(len(widest)) if column != key]
+    numeric = [c for c in beside if any(c < len(cells) and is_number(cells[c]) for cells in sample)]
+    values = [column for column in numeric if column > key] or numeric or beside
     above = grid.lines[max(start.index - MOST_ROWS, 0) : start.index]
     rows = [_row(line, widest, key, spacing) for line in above if not is_rule(line[1])]
     stack = _stack(rows, key, values)
@@ -68,7 +69,19 @@ def header_of(
     least = min(2, sum(role_of(main.at(column)) is not Role.FLAG for column in values))
     stack = [row for row in stack if row.number >= main.number or row.covers(values) >= least]
     unit_rows = [row for row in unit_rows if row in stack and row is not main]
-    return _merged(main, [row for row in stack if row is not main and row not in unit_rows], unit_rows, key)
+    others = [_over_its_group(row, main, values) for row in stack if row is not main and row not in unit_rows]
+    return _merged(main, others, unit_rows, key)
+
+
+def _over_its_group(row: _Row, main: _Row, values: Sequence[int]) -> _Row:
+    """A station's name stands once, over the first of its level and flow, and holds for both."""
+    named = [column for column in values if row.at(column)]
+    if row.number > main.number or not 1 < len(named) < len(values) or len({main.at(c) for c in named}) > 1:
+        return row
+    if named != [column for column in values if main.at(column) == main.at(named[0])]:
+        return row
+    cells = [row.at(column) for column in range(max(values) + 1)]
+    return _Row(row.number, cells[: named[0]] + filled_down(cells[named[0] :]), row.is_marked)
 
 
 def _row(line: Line, data: Sequence[object], key: int, spacing: Spacing | None) -> _Row:
@@ -102,7 +115,7 @@ def _stack(rows: Sequence[_Row], key: int, values: Sequence[int]) -> list[_Row]:
         ):
             break
         below = row.number
-        if not _has_date(row):
+        if not _has_date(row) or time_meaning(row.at(key)) in ("year", "water_year"):
             stack.insert(0, row)
     if any(not _is_unit_row(row, key) or time_meaning(row.at(key)) for row in stack):
         return stack

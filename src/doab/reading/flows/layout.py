@@ -5,15 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from doab.errors import input_error
-from doab.reading.files.table import Table, line_text
+from doab.hydrology.series import Step
+from doab.reading.files.table import Table, filled_down, line_text
 from doab.reading.flows.across import Across, across_in
+from doab.reading.flows.date_parts import with_plain_parts
 from doab.reading.flows.stamps import YEARS, is_date, is_number, is_numeral, seconds_of, stamp_of, year_in
+from doab.reading.flows.turned import hours_down
 from doab.reading.flows.words import DATE_WORD, SUMMARY_WORD, folded, month_number, name_in, time_meaning
 from doab.study.measures.numerals import read_amount
 from doab.study.words import listed, plain, quoted, split_unit, text_of, whole_text
 
-_KEYS = ("scenario", "period", "probability", "date", "year", "month", "day", "day_of_year", "ten_days", "time")
-_PARTS = ("year", "month", "day", "day_of_year", "ten_days")
+_KEYS = ("scenario", "period", "probability", "date", "year", "month", "day", "day_of_year", "ten_days", "week", "time")
+_PARTS = ("year", "month", "day", "day_of_year", "ten_days", "week")
 _NOT_THE_DATE = {"modified", "updated", "update", "created", "prod", "export", "exported", "retrieved", "published"}
 _LESSER_DATE = {"utc", "gmt", "tu", "end", "to", "fin", "bis", "till", "until"}
 
@@ -32,6 +35,7 @@ class Layout:
     day: int | None = None
     day_of_year: int | None = None
     ten_days: int | None = None
+    week: int | None = None
     time: int | None = None
     across: Across | None = None
     is_assumed: bool = False
@@ -46,11 +50,14 @@ def layout_of(table: Table, names: list[str]) -> tuple[Table, Layout]:
     if not len(table):
         raise input_error(table.name, "The table has no rows.", "Add the flows below its header.")
     rivers = set(map(plain, names))
+    table = with_plain_parts(hours_down(table, rivers))
     is_river = [plain(header) in rivers or plain(split_unit(header)[0]) in rivers for header in table.headers]
-    named = _named_columns(table, is_river)
     across = across_in(table.headers)
     if across and any(is_river[column] for column in across.columns):
         across = None
+    if across:
+        table = _with_one_year(table, across)
+    named = _named_columns(table, is_river)
     layout = _by_names(table, named, across) or _by_cells(table, across)
     if layout is None:
         found = f"there are {listed(map(quoted, table.headers))}" if any(table.headers) else "it has no header"
@@ -58,6 +65,9 @@ def layout_of(table: Table, names: list[str]) -> tuple[Table, Layout]:
         raise input_error(table.place(None), problem, "Name one date, month, year, water_year or scenario.")
     key = next(column for column in (layout.date, layout.year, layout.scenario) if column is not None)
     table = _without_footer(table, key)
+    if layout.across and table.columns[key].dtype == object:
+        # A year's highs, means and lows may each have a row, of which only the first has the year.
+        table = table.with_column(key, cells=np.array(filled_down(table.columns[key].tolist()), dtype=object))
     if layout.year is not None and layout.month is not None and table.columns[layout.month].dtype == object:
         is_sum = {cell: bool(SUMMARY_WORD.match(folded(text_of(cell)))) for cell in set(table.columns[layout.month])}
         if any(is_sum.values()):
@@ -68,13 +78,31 @@ def layout_of(table: Table, names: list[str]) -> tuple[Table, Layout]:
 def refuse_other_dates(table: Table, layout: Layout, column: int) -> None:
     """Records that were pasted side by side each have their own dates, which need not be in step."""
     first = layout.date if layout.date is not None else column
+    start = stamp_of(table.columns[first][0])
     for other in range(first + 2, column):
         sample = _sample(table, other)
-        if all(stamp_of(cell) and not is_numeral(cell) for cell in sample[:2]) and sample != _sample(table, first):
+        has_dates = all(stamp_of(cell) and not is_numeral(cell) for cell in sample[:2])
+        year = year_in(sample[0]) if time_meaning(table.headers[other]) == "year" else None
+        has_years = year and start and start.year > 0 and abs(year - start.year) > 1
+        if has_years or (has_dates and sample != _sample(table, first)):
             is_aside = set(folded(table.headers[other]).split()) & (_NOT_THE_DATE | _LESSER_DATE)
             if not is_aside and any(is_number(table.columns[between][0]) for between in range(first + 1, other)):
                 problem = f"These dates stand beside the flows, and differ from those in {table.label(first)}."
-                raise input_error(table.place(None, other), problem, "Give each record a file or a sheet of its own.")
+                raise input_error(table.place(None, other), problem, "Head each record's dates alike, as date.")
+
+
+def _with_one_year(table: Table, across: Across) -> Table:
+    """After the months, Year heads their total. Before them, a year's first and last may each have a column."""
+    years = [c for c, header in enumerate(table.headers) if time_meaning(header) in ("year", "water_year")]
+    key = table.key if table.key is not None else min(years, default=across.columns[0])
+    if key >= across.columns[0]:
+        return table
+    for column in (column for column in years if column > across.columns[-1]):
+        table = table.with_column(column, "total")
+    pairs = zip(_sample(table, key), _sample(table, key + 1), strict=True)
+    if key + 1 < across.columns[0] and all(year_in(last) == (year_in(first) or 0) + 1 for first, last in pairs):
+        return table.with_column(key, "from").with_column(key + 1, "water year")
+    return table
 
 
 def _named_columns(table: Table, is_river: list[bool]) -> dict[str, int]:
@@ -101,7 +129,7 @@ def _by_names(table: Table, named: dict[str, int], across: Across | None) -> Lay
     if date is not None and (scenario is None or named.get("date") == date) and probability is None:
         if all(len(whole_text(cell)) == 4 and (year_in(cell) or 0) in YEARS for cell in _sample(table, date)):
             return Layout(year=date, across=across) if across else Layout(scenario=date)
-        days_across = across if across and across.unit == "day" else None
+        days_across = across if across and across.step is Step.DAY else None
         return Layout(date=date, time=_time_column(table, named, date), across=days_across)
     if scenario is not None or (year is not None and (period is not None or probability is not None)):
         name = scenario if scenario is not None else water_year if water_year is not None else year
@@ -111,20 +139,22 @@ def _by_names(table: Table, named: dict[str, int], across: Across | None) -> Lay
     layout = Layout(
         year=year, is_water_year=calendar_year is None, day=named.get("day"), ten_days=named.get("ten_days")
     )
-    if across and (month is not None) == (across.unit == "day"):
+    if across and (month is not None) == (across.step is Step.DAY):
         return replace(layout, month=month, across=across)
     day_of_year = named.get("day_of_year", layout.day if month is None else None)
     if month is None and day_of_year is not None and _repeats(table, year):
         return replace(layout, day=None, day_of_year=day_of_year, time=named.get("time"))
     if month is None and layout.ten_days is not None and _repeats(table, year):
         return layout
+    if month is None and "week" in named:
+        return replace(layout, week=named["week"])
     layout = _with_parts(table, replace(layout, month=month, time=named.get("time")))
     return layout if layout.month is not None else Layout(scenario=water_year if water_year is not None else year)
 
 
 def _by_cells(table: Table, across: Across | None) -> Layout | None:
     """A column of years with months and days beside it, or with 12 or 36 columns of flows after it."""
-    if across and across.columns[0] > 0 and across.unit != "day":
+    if across and across.columns[0] > 0 and across.step is not Step.DAY:
         key = table.key if table.key is not None else 0
         days = [column for column in range(across.columns[0]) if time_meaning(table.headers[column]) == "day"]
         return None if key in days else Layout(year=key, day=days[0] if days else None, across=across)
@@ -134,16 +164,16 @@ def _by_cells(table: Table, across: Across | None) -> Layout | None:
     if layout.month is not None:
         unnamed_days = not any(table.headers) and len(table.columns) - layout.month == 32 and layout.day is None
         day_columns = tuple(range(layout.month + 1, len(table.columns)))
-        across = Across("day", day_columns, tuple(range(1, 32))) if unnamed_days else across
-        return replace(layout, across=across if across and across.unit == "day" else None)
+        across = Across(Step.DAY, day_columns, tuple(range(1, 32))) if unnamed_days else across
+        return replace(layout, across=across if across and across.step is Step.DAY else None)
     columns = list(range(table.key + 1, len(table.columns)))
     if len(columns) in (13, 37) and _is_summary(table, columns):
         columns.pop()
     if any(table.headers) or len(columns) not in (12, 36):
         return None
-    unit = "month" if len(columns) == 12 else "ten_days"
+    step = Step.MONTH if len(columns) == 12 else Step.TEN_DAYS
     return Layout(
-        year=table.key, across=Across(unit, tuple(columns), tuple(range(1, len(columns) + 1))), is_assumed=True
+        year=table.key, across=Across(step, tuple(columns), tuple(range(1, len(columns) + 1))), is_assumed=True
     )
 
 
@@ -204,7 +234,7 @@ def _sample(table: Table, column: int) -> list[object]:
 
 def _date_column(table: Table, named: dict[str, int], *, anywhere: bool) -> int | None:
     """Of several, the one for the start of a step in local time, and never that of when a row was written."""
-    hinted = [named.get(name) for name in ("month", "day", "period", "time")]
+    hinted = [named.get(name) for name in ("month", "day", "period", "week", "time")]
     dated = []
     for column, header in enumerate(table.headers):
         sample = _sample(table, column)

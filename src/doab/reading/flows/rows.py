@@ -13,7 +13,7 @@ from doab.reading.flows.layout import Layout
 from doab.reading.flows.stamps import YEARS, is_number, year_in
 from doab.reading.flows.unit_names import is_other_unit
 from doab.reading.flows.units import unit_column
-from doab.reading.flows.words import EXTREME_WORD, Role, folded, role_of
+from doab.reading.flows.words import Role, folded, is_extreme, role_of
 from doab.study.words import listed, plain, quoted, text_of
 
 
@@ -123,12 +123,12 @@ def rows_of_flow(table: Table, column: int, taken: Sequence[int], river: str) ->
             table = _narrowed(
                 table, index, lambda name: role_of(name) is Role.FLOW, lambda n: role_of(n) is not Role.OTHER
             )
-        elif role is not Role.STATISTIC and not (len(names) > 1 and any(map(_is_extreme, names))):
+        elif role is not Role.STATISTIC and not (len(names) > 1 and any(map(is_extreme, names))):
             continue
-        if names and all(map(_is_extreme, names := [name for name in labels_of(table, index)[0] if name])):
+        if names and all(map(is_extreme, names := [name for name in labels_of(table, index)[0] if name])):
             problem = f"The rows are of {listed(map(quoted, names))}, not of the mean flow."
             raise input_error(table.place(None, index), problem, "Download the mean flows.")
-        table = _narrowed(table, index, lambda name: not _is_extreme(name))
+        table = _narrowed(table, index, lambda name: not is_extreme(name))
         if len(names := [name for name in labels_of(table, index)[0] if name]) > 1 and role is Role.PARAMETER:
             problem = f"Several series could be the flow of {river}: {listed(map(quoted, names))}."
             raise input_error(
@@ -145,7 +145,8 @@ def _label_columns(table: Table, taken: Sequence[int]) -> list[int]:
         if column in taken or role in (Role.SITE, Role.UNIT):
             continue
         if role in (Role.PARAMETER, Role.STATISTIC):
-            found.append(column)
+            # A few labels at the top belong to a summary that stands beside the record.
+            found += [column] * (cells.dtype != object or 4 * int((cells != "").sum()) > len(cells))
         elif (
             isinstance(cells[0], str)
             and cells[0][:1].isalpha()
@@ -154,10 +155,6 @@ def _label_columns(table: Table, taken: Sequence[int]) -> list[int]:
             labels = set(cells.tolist())
             found += [column] * (len(labels) <= 30 and all(isinstance(x, str) and x[:1].isalpha() for x in labels))
     return found
-
-
-def _is_extreme(name: str) -> bool:
-    return EXTREME_WORD.is_in(folded(name))
 
 
 def _narrowed(table: Table, column: int, *tests: Callable[[str], bool]) -> Table:

@@ -54,6 +54,8 @@ def stamp_of(cell: Any) -> Stamp | None:
         return Stamp(int(cell[:4]), int(cell[5:]), 0)
     if len(cell) > 60:
         return None
+    if ordinal := re.fullmatch(r"(\d{4})-(\d{3})", cell, re.ASCII):
+        return stamp_in_number(ordinal[1] + ordinal[2])
     if not cell.isdecimal() and (stamp := _compact(cell)):
         return stamp
     clock = _CLOCK.search(cell)
@@ -94,7 +96,7 @@ def is_date(cell: object) -> bool:
 
 def year_in(cell: object) -> int | None:
     """1990, or the end of 1990/91."""
-    match = re.fullmatch(r"(\d{1,5})(?:\s*[-/–]\s*(\d\d|\d{4}))?[*年]?", whole_text(cell), re.ASCII)
+    match = re.fullmatch(r"(?:[WH]Y ?)?(\d{1,5})(?:\s*[-/–]\s*(\d\d|\d{4}))?[*年]?", whole_text(cell), re.ASCII)
     if not match or not int(match[1]) or (match[2] and int(match[2]) % 100 != (int(match[1]) + 1) % 100):
         return None
     return int(match[1]) + bool(match[2])

@@ -17,11 +17,12 @@ HINT = re.compile(
 _OTHER_UNIT = re.compile(
     r"(?i)(?:[ckm]?m|ft|feet|in|inch(?:es)?|met(?:re|er)s?|мм|см|м)(?:[2²]|[/_ ]?(?:d|day|s|month|yr|a))?"
 )
-_NO_SIZE = re.compile(r"(?i)[°º]\s?[cf]|deg\.? ?[cf]|%|m ?a\.?s\.?l\.?|m ü\..*|msnm|mg/l|l/s/km[2²]")
+_NO_SIZE = re.compile(r"(?i)[°º]\s?[cf]|deg\.? ?[cf]|%|m ?a\.?s\.?l\.?|m ü\..*|msnm|mg/l|[gm]wh|l/s/km[2²]")
 _PER_STEP = re.compile(r"(?i)\s*(/|\bper\b|\ba\b)\s*(month|mon|mo|mes|mois|monat|period|dekad|season|мес)\.?$")
 _SPELLINGS = [
     (r"^(?:en|em|unit:?)\s+", ""),
     (r"m[?\ufffd]/s|\bmc/s", "m3/s"),
+    (r"Â(?=³)", ""),
     (r"\b(?:m[eè]tres cubes|metros c[uú]bicos)", "m3"),
     (r"(?<=[3³])[ _.p]?(s|sec|d|day)$|(?<=\bML)[ _](d|day)$", r"/\1\2"),
     (r"[ _](?:por|par|pro|per)[ _]", "/"),
@@ -30,7 +31,8 @@ _SPELLINGS = [
     (r"\blt/", "l/"),
 ]
 _MULTIPLE = re.compile(
-    r"(?i)(?<![^\W\d_])[x×*]\s*1[0,.e]|\b10\s*(?:\^|\*\*|[²³⁴-⁹])|\b1e\d|'000|000'?s\b|\bin (?:thous|mill)|[万亿]|"
+    r"(?i)(?<![^\W\d_])[x×*]\s*1[0,.e]|\b10\s*(?:\^|\*\*|[²³⁴-⁹])|\b1e\d|'000|^000 |"
+    r"000'?s\b|\bin (?:thous|mill)|[万亿]|"
     r"\b(?:hundreds|thousands|millions|billions|lakhs|crores|miles de|milliers|millones|тыс|млн)\b"
 )
 _THOUSAND = re.compile(r"(?:1[,. ]?)?000(?:[,. ]?000)*")
@@ -79,6 +81,11 @@ def looks_like_unit(text: str) -> bool:
     return bool(HINT.search(text) or has_multiple(text) or _THOUSAND.fullmatch(text) or is_per_time)
 
 
+def is_multiple(text: str) -> bool:
+    """Whether it is only that, as where a unit is broken over two rows."""
+    return re.fullmatch(r"(?i)(in |x ?)?(thousands?|millions?|mio\.?|1[,. ]?000|'000)( of)?", text) is not None
+
+
 def has_multiple(text: str) -> bool:
     """As in "x 1000", "10^6" or "in thousands". A plain 1000 may be anything."""
     return _MULTIPLE.search(text) is not None
@@ -91,8 +98,9 @@ def units_among(text: str, *, in_prose: bool = False) -> tuple[list[str], list[s
     a river and not gallons.
     """
     found, doubtful = [], []
-    text = re.sub(r"(?i)\b(q|flow|discharge)[ _]l_?s$", r"\1 l/s", _GLUED.sub(" ", text[:400]))
-    for phrase in re.split(r"[\[\](){};|:=\t\"]|,(?!\d{3})|\.\s+(?=[A-Z])|\s-\s", text):
+    text = re.sub(r"\.\.(\w+)\.(s|d|sec|day)\.$", r" \1/\2", text[:400])  # R makes Flow..l.s. of Flow (l/s).
+    text = re.sub(r"(?i)\b(q|flow|discharge)[ _.]?l[_.]?s$", r"\1 l/s", _GLUED.sub(" ", text))
+    for phrase in re.split(r"[\[\](){};|:：=\t\"]|,(?!\d{3})|\.\s+(?=[A-Z])|\s-\s", text):
         words = phrase.replace("_", " ").split()
         if not (hint := HINT.search(" ".join(words))):
             continue
@@ -105,7 +113,8 @@ def units_among(text: str, *, in_prose: bool = False) -> tuple[list[str], list[s
         if in_prose and before and re.fullmatch(r"[\d.,]+", before[-1]):
             continue
         is_altered = (before and _ALTERS.fullmatch(before[-1].rstrip("."))) or has_multiple(" ".join(before + after))
-        if is_altered or (is_volume and after and _GOES_ON.fullmatch(after[0])):
+        is_per_area = after and re.fullmatch(r"(?i)/?km[2²]", after[0])
+        if is_altered or is_per_area or (is_volume and after and _GOES_ON.fullmatch(after[0])):
             doubtful.append(phrase.strip())
         elif in_prose or not (is_volume and name.isalpha() and set(map(folded, after)) - DESCRIPTIONS):
             found.append(name)

@@ -10,6 +10,7 @@ from doab.reading.flows.unit_names import (
     flow_size,
     has_multiple,
     is_flow_unit,
+    is_multiple,
     is_other_unit,
     looks_like_unit,
     units_among,
@@ -23,7 +24,8 @@ from doab.study.words import listed, plain, quoted, split_unit, text_of
 _REMEDY = f"Use a volume ({EXAMPLES[VOLUME]}) or a rate ({EXAMPLES[FLOW]})."
 _BRACKETS = re.compile(r"\(([^()]+)\)|\[([^\[\]]+)\]")
 _PLACES = {"upper", "middle", "lower", "upstream", "downstream", "gauge", "site", "station"}
-_MEASURED = re.compile(r"water level|stage|gauge height|rainfall|precipitation|wasserstand|nivel")
+_MEASURED = re.compile(r"water level|stage|gauge height|rainfall|precipitation|wasserstand|nivel|temperatur")
+_ENDS_IN_A_UNIT = re.compile(r"[)\]]$|(\b[ie]n|,) [^\sA-Z]+$")
 _OF_THE_SITE = re.compile(r"\b(elevation|altitude|area|datum|coordinat\w*|capacity|storage)\b")
 
 
@@ -93,13 +95,6 @@ def unread_bracket(header: str, river: str) -> str | None:
     return None if is_clear or units_among(inside or "")[0] else inside
 
 
-def other_subject(table: Table, column: int) -> str | None:
-    """A remark which says that the file is of levels or rain, where nothing in it speaks of flow."""
-    if any(FLOW_WORD.is_in(folded(text)) for text in (table.headers[column], *table.remarks)):
-        return None
-    return next((remark for remark in table.remarks if _MEASURED.search(folded(remark))), None)
-
-
 def states_flow(header: str) -> bool | None:
     """Whether the unit in a header is one of flow or volume. None if it has no unit."""
     if units_among(header)[0]:
@@ -109,9 +104,10 @@ def states_flow(header: str) -> bool | None:
 
 def _other_unit(header: str) -> str | None:
     """A unit of level or depth, as in "stage (m)", q_mm_day, or plain "m"."""
-    words = re.split(r"[_ ]", header)
+    words = re.split(r"[_ ]", re.sub("^Qmm$", "Q mm", header))
     endings = [ending for first in range(1, len(words)) if (ending := "_".join(words[first:])) not in ("in", "m")]
-    texts = [split_unit(header)[1] or "", *(text for text in (header, *endings) if text.islower())]
+    inside = re.sub("^e[nm] ", "", split_unit(header)[1] or "")
+    texts = [inside, *(text for text in (header, *endings) if text.islower())]
     return next(filter(is_other_unit, texts), None)
 
 
@@ -157,7 +153,7 @@ def _in_header(table: Table, column: int, river: str, *, is_settled: bool) -> li
             if unclear or (not among and (is_unit or is_marked) and text != river):
                 raise refusal(inside)
         is_multiplied = has_multiple(outside.replace(its[0], "") if its else outside) and (its or text == header)
-        if doubtful or is_multiplied:
+        if doubtful or is_multiplied or (is_multiple(text) and not header.startswith(text)):
             raise refusal(doubtful[0] if doubtful else text)
         if not its and text == header != river and (other := _other_unit(text)):
             raise refusal(other)
@@ -207,7 +203,7 @@ def _in_remarks(table: Table, column: int, units: Units, is_daily: bool) -> list
         value = re.split(r"[\s:=]+", remark.strip())[-1].strip("[]()")
         if label and len(words.split()) < 6 and not its and (is_other_unit(value) or looks_like_unit(value)):
             foreign.append(remark)
-        elif (is_about_flow or _MEASURED.search(words)) and remark.endswith((")", "]")) and is_other_unit(value):
+        elif (is_about_flow or _MEASURED.search(words)) and _ENDS_IN_A_UNIT.search(remark) and is_other_unit(value):
             titles.append(remark)
     foreign += [] if mentioned else titles
     has_other = any(role_of(header) is Role.OTHER for header in table.headers)

@@ -16,7 +16,8 @@ from doab.study.measures.numerals import as_float, read_amount
 from doab.study.measures.units import Units
 from doab.study.words import UNCALCULATED, mending, quoted, split_unit, text_of
 
-_FLAG = re.compile(r"[AEPBRe*†?]{1,2}")
+_FLAG = re.compile(r"[AEPBRe*†?#]{1,2}|[CDFISUVX]")
+"""A quality code after a value. Letters that could be a multiple or a unit, such as K, M and L, are none."""
 
 
 def read_flows(table: Table, column: int, decimal: str | None, unit: FlowUnit, units: Units) -> Floats:
@@ -112,7 +113,7 @@ def _number(cell: object, decimal: str | None) -> tuple[float, str]:
     if isinstance(cell, Real) and not isinstance(cell, bool):
         return as_float(cell), ""
     if isinstance(cell, str):
-        if amount := read_amount(cell, decimal):
+        if amount := read_amount(re.sub(r"^[eE*] ?(?=\d)", "", cell), decimal):
             return amount
         if cell.lower().lstrip("+-") in ("inf", "infinity", "∞"):
             return np.inf, ""

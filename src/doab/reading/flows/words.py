@@ -34,24 +34,26 @@ class Words:
 TIME_NAMES = {
     "date": _names(
         "date, dates, datetime, date time, date and time, timestamp, time stamp, yyyy mm dd, yyyymmdd, yyyymm, "
-        "yyyy mm, mm yyyy, year month, yearmonth, datum, zeitstempel, zeitpunkt, fecha, data, data hora, dato, "
+        "yymmdd, ddmmyyyy, mmddyyyy, ddmmyy, mmddyy, yyyy mm, mm yyyy, year month, yearmonth, "
+        "datum, zeitstempel, zeitpunkt, fecha, data, data hora, dato, "
         "tarih, tanggal, дата, 日付, 年月日, 日期"
     ),
     "year": _names(
-        "year, years, yr, yyyy, year nu, calendar year, año, anio, année, an, anno, jahr, jaar, år, rok, yıl, tahun, "
-        "год, 年, 年份"
+        "year, years, yr, yyyy, yy, year nu, calendar year, cal year, año, anio, année, an, anno, jahr, jaar, år, "
+        "rok, yıl, tahun, год, 年, 年份"
     ),
     "water_year": _names(
         "water year, wateryear, wy, hydrological year, hydrologic year, hydro year, año hidrológico, "
         "ano hidrológico, année hydrologique, abflussjahr, hydrologisches jahr, su yılı"
     ),
     "month": _names(
-        "month, months, mon, mo, mm, month nu, mes, mois, mese, monat, maand, månad, måned, miesiąc, ay, bulan, "
-        "месяц, 月, 月份"
+        "month, months, mon, mo, mm, month nu, cal mon num, mes, mois, mese, monat, maand, månad, måned, miesiąc, "
+        "ay, bulan, месяц, 月, 月份"
     ),
     "day": _names("day, dd, da, dy, day nu, day of month, día, jour, giorno, tag, dag, dzień, gün, день, число, 日"),
     "day_of_year": _names("doy, jday, yday, julian, julian day, day of year"),
     "ten_days": _names("dekad, dekade, decade, decad, década, decena, ten day, ten daily, 10 day, декада, 旬"),
+    "week": _names("week, wk, week no, week number, semana, semaine, woche, vecka, uke"),
     "time": _names("time, hh mm, hhmm, hour, hr, hh, hora, heure, ora, zeit, uhrzeit, stunde, tid, время, 時刻"),
     "scenario": _names("scenario"),
     "period": _names("period"),
@@ -59,28 +61,36 @@ TIME_NAMES = {
 }
 _TIME_MEANING = {name: meaning for meaning, names in TIME_NAMES.items() for name in names}
 DATE_WORD = Words("date, datetime, time, timestamp, datum, fecha, data, дата", "zeit")
+END_WORD = Words("end, ending, ended, to, until")
 FLOW_WORD = Words(
     "flow, flows, inflow, inflows, outflow, discharge, discharges, streamflow, runoff, volume, volumes, volumen, "
-    "q, qobs, qsim, qm, qmj, qmm, qmnj, qd, qt, aportaciones, "
+    "q, qobs, qsim, qm, qmj, qmm, qmnj, qd, qt, mq, dis, aportaciones, "
     "fnf, gdf, ndf, caudal, caudales, gasto, aportación, vazão, vazões, débit, débits, debiet, portata, afvoer, "
     "debi, akım, rennsli, сток",
     "abfluss, durchfluss, zufluss, vattenföring, vannføring, vandføring, przepływ, průtok, pretok, virtaama, "
-    "расход, 流量",
+    "prietok, protok, vízhozam, расход, 流量, 유량",
 )
-_VALUE_WORD = Words("value, values, val, va, calculated, result, resultat, wert, werte, valor, valeur, valore, verdi")
+_VALUE_WORD = Words(
+    "value, values, val, va, calculated, result, resultat, wert, werte, valor, valeur, valore, verdi, arvo, hodnota",
+    "waarde",
+)
 _OTHER_WORD = Words(
     "level, levels, stage, height, depth, elevation, h, w, wl, temp, temperature, temperatura, tmax, tmin, tmean, "
     "rain, rainfall, precip, precipitation, prcp, pet, evaporation, storage, velocity, conductivity, turbidity, "
-    "sediment, nivel, niveau, hauteur, altura, cota, chuva, lluvia, livello, stan, уровень",
-    "wasserstand, temperatur, niederschlag, vattenstånd, vannstand, waterstand, waterlevel, 水位",
+    "sediment, nivel, niveau, hauteur, altura, cota, chuva, lluvia, livello, stan, уровень, ht, elev",
+    "wasserstand, temperatur, niederschlag, vattenstånd, vannstand, waterstand, waterlevel, vodostaj, vízállás, "
+    "vedenkorkeus, 水位, 수위",
 )
+_DERIVED_WORD = Words("anomaly, anomalies, percentile, specific, spec, sediment, deviation, log, ln")
+"""Beside a word for the flow, these make it something else."""
 _FLAG_WORD = Words(
     "flag, flags, quality, qual, qualifier, qualifiers, qualification, qc, qa, qcode, code, cd, sym, symbol, status, "
     "statut, grade, approval, type, method, méthode, continuité, calidad, qualité, qualität, kvalitet, estado, "
     "note, notes, remark, remarks, comment, comments, source, interpolation, consistencia, completeness"
 )
 _ASIDE_WORD = Words(
-    "id, no, nr, nu, number, count, index, unnamed, original, lat, lon, long, latitude, longitude, area, duration"
+    "id, no, nr, nu, number, count, index, unnamed, original, lat, lon, long, latitude, longitude, area, duration, "
+    "latitud, longitud, altitud, altitude, easting, northing, std, iqr, missing, available"
 )
 _SITE_WORDS = _names(
     "site, station, stn, gauge, gage, location, river, reach, rch, abbrev, estación, estação, stazione, messstelle, "
@@ -89,15 +99,17 @@ _SITE_WORDS = _names(
 _ID_WORDS = _names("id, no, nr, num, number, name, nm, code, cd, código, nombre, nome, monitoring, gauging, usgs, ref")
 UNIT_WORD = Words(
     "unit, units, uom, unité, unidad, unidades, unidade, unità, eenheid, enhet",
-    "unitsymbol, unitname, einheit, единиц, 単位",
+    "unitsymbol, unitname, einheit, единиц, 単位, 单位",
 )
 _PARAMETER = re.compile(
     r"(param(eter|etre|etro)?|variable|var|element|quantity|measure|sensor type|data ?type|grandeur.*|"
     r"observed property)( (name|code|cd|id|type))*"
 )
 _STATISTIC = re.compile(r"(stat|statistics?|aggregation|zeitreihe)( (name|code|cd|id|type))*")
-EXTREME_WORD = Words(
-    "max, min, maximum, minimum, máximo, mínimo, máxima, mínima, peak, highest, lowest, qmax, qmin", "maximum, minimum"
+_EXTREME_WORD = Words(
+    "max, min, maxi, mini, maks, máximo, mínimo, máxima, mínima, máximos, mínimos, máximas, mínimas, peak, highest, "
+    "lowest, qmax, qmin, hq, nq",
+    "maximum, minimum, maximal, minimal",
 )
 DESCRIPTIONS = _names(
     "mean, average, avg, daily, monthly, annual, yearly, total, net, rate, vol, in, out, of, water, air, stream, obs, "
@@ -130,6 +142,11 @@ def name_in(header: str) -> str:
     return folded(split_unit(header)[0] or header)
 
 
+def is_extreme(text: str) -> bool:
+    """Whether it speaks of highs or lows, as "15 min" and "l/min" do not."""
+    return _EXTREME_WORD.is_in(folded(re.sub(r"(?i)(\d[ _-]?|/)min\b", "", text)))
+
+
 def time_meaning(header: str) -> str | None:
     """The key of TIME_NAMES that a header is one of."""
     return _TIME_MEANING.get(name_in(header))
@@ -146,11 +163,12 @@ def role_of(header: str) -> Role:
         (Role.STATISTIC, _STATISTIC.fullmatch(name)),
         (Role.UNIT, UNIT_WORD.is_in(name)),
         (Role.FLAG, _FLAG_WORD.is_in(name) or header.startswith("#")),
+        (Role.OTHER, FLOW_WORD.is_in(name) and _DERIVED_WORD.is_in(name)),
         (Role.FLOW, FLOW_WORD.is_in(name)),
         (Role.OTHER, _OTHER_WORD.is_in(name)),
         (Role.VALUE, _VALUE_WORD.is_in(name)),
-        (Role.ASIDE, words & {"year", "month", "day", "time", "date"}),
-        (Role.ASIDE, words and all(map(_ASIDE_WORD.is_in, words - {"0", "of", "days", "sensor", "ts"}))),
+        (Role.ASIDE, words & {"year", "month", "day", "time", "date"} or name.endswith(" id")),
+        (Role.ASIDE, words and all(map(_ASIDE_WORD.is_in, words - {"0", "n", "of", "days", "sensor", "ts"}))),
     )
     return next((role for role, holds in tests if holds), Role.UNKNOWN)
 
@@ -166,6 +184,7 @@ _MONTHS = [
         "jänner feber mrz april maj juni juli augusti setiembre oktober november desember",
         "januari februari maart april mei juni juli augustus september oktober november december",
         "januari februari mrt april mei juni juli agustus september oktober november desember",
+        "styczeń luty marzec kwiecień maj czerwiec lipiec sierpień wrzesień październik listopad grudzień",
         "ocak şubat mart nisan mayıs haziran temmuz ağustos eylül ekim kasım aralık",
         "январь февраль март апрель май июнь июль август сентябрь октябрь ноябрь декабрь",
         "января февраля марта апреля мая июня июля августа сентября октября ноября декабря",

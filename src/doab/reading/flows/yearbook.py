@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from doab.errors import input_error
+from doab.hydrology.series import Step
 from doab.reading.files.grid import Cells, Grid, Line
 from doab.reading.files.table import Table, line_text
 from doab.reading.flows.across import Across, across_in
@@ -40,7 +41,7 @@ class _Page:
     @property
     def first_month(self) -> int:
         """That of the page's year, which is not January only if its months run past December."""
-        months = self.heading.across.numbers if self.heading.across.unit == "month" else self.keys
+        months = self.heading.across.numbers if self.heading.across.step is Step.MONTH else self.keys
         return months[0] if (12, 1) in pairwise(months) else 1
 
 
@@ -49,7 +50,7 @@ def is_yearbook(lines: Sequence[Line]) -> bool:
     for index, (_, cells) in enumerate(lines[:200]):
         if heading := _heading(cells):
             keys = [key for _, below in lines[index + 1 : index + 45] if (key := _key(below, heading))]
-            if heading.across.unit != "month":
+            if heading.across.step is not Step.MONTH:
                 return len(set(keys)) > 2
             # Years that are numbered from 1 look like days, but for a header or a year that says otherwise.
             is_dated = any(_YEAR.search(line_text(above)) for _, above in lines[: index + 1])
@@ -104,10 +105,11 @@ def _heading(cells: Cells) -> _Heading | None:
     if len(texts) < 13 or any(is_numeral(text) and not (text.isdecimal() and len(text) in (1, 2, 4)) for text in texts):
         return None
     across = across_in(texts)
-    if across is None or across.unit == "ten_days" or len(across.columns) < 12:
+    if across is None or across.step not in (Step.DAY, Step.MONTH) or len(across.columns) < 12:
         return None
     before = texts[: across.columns[0]]
-    if not before or any(time_meaning(text) in ("year", "water_year", "date") for text in before):
+    keys = ("year", "water_year") if across.step is Step.MONTH else ("year", "water_year", "date")
+    if not before or any(time_meaning(text) in keys for text in before):
         return None
     key = max((column for column, text in enumerate(before) if text), default=len(before) - 1)
     return _Heading(across, key, len(cells))
@@ -116,7 +118,7 @@ def _heading(cells: Cells) -> _Heading | None:
 def _key(cells: Cells, heading: _Heading) -> int | None:
     """A row's day, or its month."""
     text = whole_text(cells[heading.key]) if heading.key < len(cells) and len(cells) > 1 else ""
-    if heading.across.unit != "month":
+    if heading.across.step is not Step.MONTH:
         return month_number(text) or (int(text) if text.isdecimal() and len(text) < 3 else None)
     return int(text) if text.isdecimal() and len(text) < 3 and int(text) else None
 
@@ -141,7 +143,7 @@ def _entries(grid: Grid, line: Line, key: int, page: _Page, year: int) -> list[t
     (number, cells), across, first = line, page.heading.across, page.first_month
     dates = []
     for value in across.numbers:
-        month, day = (value, key) if across.unit == "month" else (key, value)
+        month, day = (value, key) if across.step is Step.MONTH else (key, value)
         its_year = year - (1 < first <= month)
         exists = month <= 12 and day <= calendar.monthrange(its_year, month)[1]
         dates.append((f"{its_year}-{month:02}-{day:02}", exists))
