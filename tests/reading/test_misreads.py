@@ -47,11 +47,15 @@ REFUSED = {
         UNIT,
         "not seem to be a mean flow",
     ),
-    "levels by a French unit": ("date,Valeur (en m)\n" + BODY, UNIT, "not a unit of"),
+    "levels by a French unit": ("date,Valeur (en m)\n" + BODY, UNIT, "No column holds flows"),
     "temperatures": ("Tageswerte Wassertemperatur [°C]\nDatum,Wert\n" + BODY, UNIT, "not a unit of"),
-    "storage by its title": ("End of month storage (af)\ndate,value\n" + BODY, {}, "not seem to be a mean flow"),
+    "storage by its title": (
+        "End of month storage (af)\ndate,value\n" + BODY,
+        {"unit": "af"},
+        "not seem to be a mean flow",
+    ),
     "storage by a row of the header": (
-        "A,ALDER\nC,STORAGE\nUnits,AC-FT\nType,INST-VAL\n" + BODY,
+        "A,MILL DAM\nC,STORAGE\nUnits,AC-FT\nType,INST-VAL\n" + BODY,
         {},
         "No column holds",
     ),
@@ -181,13 +185,14 @@ def test_a_name_that_only_sounds_like_a_unit(header, tmp_path):
         ("date,Q (Dygn)\n" + BODY, '"Dygn" is no unit'),
         ("date,T,flow\n" + TWO, 'taken from column flow, not "T"'),
         (lines(RATES, "{date},{value},1"), "taken from column 2, not column 3"),
-        ("Water level recorder\ndate,value\n" + BODY, "though a remark says"),
+        ("Water level recorder\ndate,value\n" + BODY, "though the file says"),
+        ("A,ALDER\nC,STORAGE\n" + BODY, 'though the file says "STORAGE"'),
         ("lugar," + HEADER + lines(RATES[:400], "A,{date},{value}") + lines(RATES[400:], "B,{date},{value}"), "A, B"),
         ("date,Peak Creek\n" + BODY, "does not seem to be a mean"),
         ("date,Q\n" + lines(RATES, "{date},{value}", "%d%m%Y"), "were read day-first"),
         ("water year,month,Q\n" + lines(MONTHLY, "{day.year},{day.month},{value}"), "taken to start in January"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_likely_reading_is_told(text, warning, tmp_path):
     study = read_text(tmp_path, text, UNIT)

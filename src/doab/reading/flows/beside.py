@@ -4,8 +4,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from doab.reading.files.grid import Grid, Line
 from doab.reading.files.table import Table, line_text
@@ -41,7 +43,9 @@ def joined(grid: Grid, blocks: Sequence[Block], tables: Sequence[Table]) -> Tabl
     """Columns headed alike become one, unless their dates overlap. Each other is empty in other records' rows."""
     edges = np.cumsum([0, *map(len, tables)])
     places: dict[object, int] = {}
-    headers, offsets, columns, aliases = [], [], [], {}
+    headers, offsets = [], []
+    columns: list[NDArray[Any]] = []
+    aliases: dict[int, tuple[str, ...]] = {}
     moments = [_moments(table) for table in tables]
     overlap = len(set().union(*moments)) < 0.9 * sum(map(len, moments))
     for block, table, top in zip(blocks, tables, edges, strict=False):
@@ -107,7 +111,7 @@ def _starts(names: Sequence[str], rows: Sequence[Sequence[object]]) -> list[int]
 def _block(grid: Grid, index: int, names: list[str], span: tuple[int, int], spans: list[tuple[int, int]]) -> Block:
     """A line above the header is a record's own title if others have one there too. Else it is about them all."""
     lines: list[Line] = []
-    titles = []
+    titles: list[str] = []
     for number, cells in grid.lines[:index]:
         if sum(bool(line_text(cells[slice(*its)])) for its in spans) > 1:
             titles += filter(None, [line_text(cells[slice(*span)])])

@@ -185,8 +185,6 @@ def _flow_column(table: Table, taken: Sequence[int], river: River, warnings: lis
 def _likeliest(table: Table, columns: list[int]) -> list[int]:
     """Leave out highs and lows beside a mean, codes with no name, and then all but what is called a flow."""
     columns = [c for c in columns if not _is_extreme(table, c)] or columns
-    if any(name_in(table.headers[c]) == "mean" for c in columns):
-        columns = [c for c in columns if name_in(table.headers[c]) not in ("sd", "cv", "median")]
     if len(columns) > 1 and not all(_is_code(table, c) for c in columns):
         columns = [c for c in columns if table.headers[c] or not _is_code(table, c)]
     roles = {column: _role(table, column) for column in columns}

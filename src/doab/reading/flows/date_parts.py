@@ -53,7 +53,7 @@ def with_plain_parts(table: Table) -> Table:
                 return _split(table, column, "dekad", month_and_third)
             if len(labels) > 36 and all(map(month_and_day, labels)) and not _has_the_year(table, column, year):
                 return _split(table, column, "day", month_and_day)
-        elif meanings[column] == "date" and labels == set(map(str, range(1, 32))):
+        elif meanings[column] == "date" and {label.lstrip("0") for label in labels} == set(map(str, range(1, 32))):
             return table.with_column(column, "day")
         elif meanings[column - 1] == "month" and set(map(third_in, labels)) == {1, 2, 3}:
             is_named = meanings[column] in ("period", "ten_days") or not any(map(str.isdecimal, labels))

@@ -35,6 +35,7 @@ def check_subject(table: Table, column: int, unit: FlowUnit, warnings: list[str]
     titles = [text for text in dict.fromkeys([*table.remarks, *_labels(table)]) if _is_title(text)]
     speaks_of_flow = any(FLOW_WORD.is_in(folded(text)) for text in (header, *table.remarks, *titles))
     others = [] if speaks_of_flow or states_flow(header) else [t for t in titles if _is_of_another_quantity(t, unit)]
+    others += [text for text in table.aliases.get(column, ()) if folded(text) == "storage" and not speaks_of_flow]
     has_mean = any(_MEAN_WORD.is_in(folded(text)) for text in (header, *titles))
     if not has_mean and not any(map(is_extreme, table.headers)):
         others += filter(_is_of_extremes, titles)
@@ -45,15 +46,16 @@ def check_subject(table: Table, column: int, unit: FlowUnit, warnings: list[str]
     if not speaks_of_flow and unit.origin.startswith(("flows.unit", "the unit of")):
         others += [remark for remark in table.remarks if _MEASURED.search(folded(remark))]
     if others:
-        warnings.append(f"{place}: this was read as a flow, though a remark says {quoted(others[0])}.")
+        warnings.append(f"{place}: this was read as a flow, though the file says {quoted(others[0])}.")
 
 
 def refuse_factors(table: Table, unit: FlowUnit) -> None:
     """A remark may give a multiple that the unit has not."""
-    is_plain = flow_size(unit.name) in map(flow_size, _PLAIN_UNITS)
     for remark in table.remarks:
         scale, word = _SCALE.fullmatch(remark), _COUNTED_IN.search(folded(remark))
-        factor = scale[1] if scale else _FACTORS[word[1]] if word and is_plain else "1"
+        factor = scale[1] if scale else "1"
+        if word and flow_size(unit.name) in map(flow_size, _PLAIN_UNITS):
+            factor = _FACTORS[word[1]]
         if (read_amount(factor, ".") or (1,))[0] != 1:
             problem = f"The remark {quoted(remark.strip())} may mean that the flows are to be multiplied."
             raise input_error(

@@ -90,7 +90,7 @@ _FLAG_WORD = Words(
 )
 _ASIDE_WORD = Words(
     "id, no, nr, nu, number, count, index, unnamed, original, lat, lon, long, latitude, longitude, area, duration, "
-    "latitud, longitud, altitud, altitude, easting, northing, std, iqr, missing, available"
+    "latitud, longitud, altitud, altitude, easting, northing, std, sd, cv, iqr, missing, available"
 )
 _SITE_WORDS = _names(
     "site, station, stn, gauge, gage, location, river, reach, rch, abbrev, estación, estação, stazione, messstelle, "
