@@ -19,6 +19,7 @@ _DECLARED = re.compile(
     r"(?:=|:|-|means|marks|indicates|denotes|is|for)\s*(?:an? )?(?:missing|no[ _]?data|gap)"
 )
 _LIKE_A_CODE = re.compile(r"(\d)\1*\.?\1\1+|99+\.?\d|999+\.\d+|90[12]|3276[78]")
+_NINES = re.compile(r"9{3,}(\.9+)?")
 _ZERO_DECLARED = re.compile(
     r"(?i)(?<![\w.])(?:0|0\.0+|zeros?) ?(?:=|means?|marks?|indicates?|denotes?) ?(?:missing|no[ _]?data|a gap)"
 )
@@ -117,6 +118,9 @@ def _low_codes(values: Floats, is_gauged: bool) -> list[float]:
 
 def _high_codes(values: Floats) -> list[float]:
     """9999 or 8888.8 well above every other flow, or any number that repeats far above them. There may be several."""
+    top = float(values.max(initial=0, where=values > 0))
+    if (values == top).sum() < 2 and not _NINES.fullmatch(f"{top:.12g}"):
+        return []
     distinct, counts = np.unique(values[values > 0], return_counts=True)
     for first in range(max(len(distinct) - 3, 1), len(distinct)):
         highest = zip(distinct[first:].tolist(), counts[first:].tolist(), strict=True)
@@ -126,7 +130,7 @@ def _high_codes(values: Floats) -> list[float]:
 
 
 def _is_high_code(top: float, repeats: bool, rest: float, distinct: int) -> bool:
-    if re.fullmatch(r"9{3,}(\.9+)?", f"{top:.12g}"):
+    if _NINES.fullmatch(f"{top:.12g}"):
         return top > rest * (2 if repeats else 10)
     is_one_digit = re.fullmatch(r"(\d)\1\1+\.?\1+", f"{top:.12g}") is not None
     return repeats and distinct > 20 and top > (5 * rest if is_one_digit else max(20 * rest, 5000))

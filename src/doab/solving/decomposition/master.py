@@ -17,6 +17,8 @@ from doab.solving.highs import PLAIN_BRANCHING, REPEATED, Solver
 _MANY_GROUPS = 32
 _NO_PULL = 1e-11
 """A side of the box whose price is below this does not bind."""
+_SAME_CUT = 1e-14
+"""Cuts from the same bases differ by rounding alone, which is below this share of their size."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,7 @@ class Proposal:
 class _Planes:
     """The cuts in the master, in the order of its rows. `level` is each one's height at no design and no extra flow."""
 
+    group: Indices
     level: Floats
     slope: Floats
     prices: Floats
@@ -48,7 +51,7 @@ class _Planes:
         return _Planes(*map(np.concatenate, pairs))
 
     def select(self, kept: Flags) -> "_Planes":
-        return _Planes(self.level[kept], self.slope[kept], self.prices[kept], self.bonus[kept], self.idle[kept])
+        return _Planes(*(values[kept] for values in vars(self).values()))
 
 
 class Master:
@@ -66,7 +69,7 @@ class Master:
         self._groups, self._rounds, self.scale, self._weights = 0, 0, 1.0, np.zeros(0)
         widths = (design.size, basin.years.available[0].size, len(self._quantity))
         slope, prices, bonus = (np.zeros((0, width)) for width in widths)
-        self._planes = _Planes(np.zeros(0), slope, prices, bonus, np.zeros(0))
+        self._planes = _Planes(np.zeros(0, dtype=np.intp), np.zeros(0), slope, prices, bonus, np.zeros(0))
 
     def _begin(self, groups: int) -> None:
         self._groups, self.scale = groups, 8.0 * groups
@@ -92,13 +95,27 @@ class Master:
             level -= (cuts.handover * point.handover.limits[cuts.scenario]).sum(axis=1)
             places, slopes = self._on_handovers(cuts)
             columns, values = np.hstack([columns, places]), np.hstack([values, slopes])
-        group, entry = np.nonzero(values)
-        terms = Terms(group, columns[group, entry], values[group, entry], 0 * group)
-        self._highs.add_terms(terms, np.full(self._groups, -np.inf), self.scale * level)
-        if point.extra is not None:
-            level = level - cuts.prices @ point.extra.ravel()
+        plain_level = level if point.extra is None else level - cuts.prices @ point.extra.ravel()
         bonus = point.bonus[None].repeat(self._groups, axis=0)
-        self._planes += _Planes(level, cuts.slope, cuts.prices, bonus, np.zeros(self._groups))
+        planes = _Planes(np.arange(self._groups), plain_level, cuts.slope, cuts.prices, bonus, np.zeros(self._groups))
+        if len(self._planes.level) and point.handover is None and not len(point.bonus):
+            is_new = ~self._repeats(planes)
+            planes, columns, values, level = planes.select(is_new), columns[is_new], values[is_new], level[is_new]
+        row, entry = np.nonzero(values)
+        terms = Terms(row, columns[row, entry], values[row, entry], 0 * row)
+        self._highs.add_terms(terms, np.full(len(level), -np.inf), self.scale * level)
+        self._planes += planes
+
+    def _repeats(self, new: _Planes) -> Flags:
+        """Which groups give their latest cut again, as most do near the optimum. That cut counts as fresh instead."""
+        old, latest = self._planes, np.zeros(self._groups, dtype=np.intp)
+        np.maximum.at(latest, old.group, np.arange(len(old.group)))
+        before = np.column_stack([old.level[latest], old.slope[latest], old.prices[latest]])
+        now = np.column_stack([new.level, new.slope, new.prices])
+        is_same = np.abs(now - before).max(axis=1) <= _SAME_CUT * np.abs(now).sum(axis=1)
+        is_same &= old.group[latest] == new.group
+        old.idle[latest[is_same]] = np.minimum(old.idle[latest[is_same]], 0)
+        return np.asarray(is_same)
 
     def _on_handovers(self, cuts: Cuts) -> tuple[Indices, Floats]:
         columns, slopes = self._handovers.columns[cuts.scenario], -self.scale * cuts.handover
