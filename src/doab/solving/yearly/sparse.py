@@ -14,7 +14,7 @@ from doab.solving.exchange import Point, tie_tolerance
 from doab.solving.yearly.batch import Batch, Matrices
 from doab.solving.yearly.ties import Face, TieRule
 
-_BATCH_COLUMNS = 2_000
+_BATCH_COLUMNS = 4_000
 _RESIDENT_COLUMNS = 400_000
 """HiGHS takes about half a kilobyte for each column that it holds. Further batches are loaded anew each time."""
 
