@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from doab.arrays import Floats, Indices
+from doab.arrays import Flags, Floats, Indices
 from doab.model.accounts import FULL, Accounts
 from doab.model.basin import Basin
 from doab.model.design import Design
@@ -160,12 +160,21 @@ def _tally(accounts: Accounts, limits: Floats, mean_demands: Demands, constraint
         early_storage={int(years.scenario[year]): storage[:, 1:, year].copy() for year in early},
         scenario=years.scenario,
         income=accounts.income,
-        fails=np.packbits(np.vstack([short, user_short]), axis=0),
-        binds=np.packbits(binds, axis=0),
+        fails=_packed(np.vstack([short, user_short])),
+        binds=_packed(binds),
         irrigated=(accounts.crop_area @ accounts.fraction).astype(np.float32),
         supplied=accounts.need.sum(axis=(0, 1)).astype(np.float32),
         storage=storage[:, [0, -1]],
     )
+
+
+def _packed(flags: Flags) -> NDArray[np.uint8]:
+    """[byte, year]: what `np.packbits(flags, axis=0)` gives, which is ten times slower across rows."""
+    packed = np.zeros((-(-len(flags) // 8), flags.shape[1]), dtype=np.uint8)
+    for bit in range(8):
+        rows = flags[bit::8]
+        packed[: len(rows)] |= rows * np.uint8(128 >> bit)
+    return packed
 
 
 def _capacity_used(accounts: Accounts) -> Floats:

@@ -11,7 +11,7 @@ from doab.plan.records.reasons import CauseRow, LimitRow
 from doab.plan.summary.arrays import Summary, as_chance
 
 MOST_CAUSES = 8
-_CHUNK_VALUES = 2**22
+_CHUNK_VALUES = 2**18
 _FIRST = {"empty": 3, "below reserve": 2, "licence": 1, "yearly limit": 1}
 """Of limits with the same shortage behind them, the one that leaves the least to be done is the cause."""
 _NOBODY_SHORT, _NO_LIMIT, _OTHER_LIMITS = -1, -2, -3

@@ -64,10 +64,11 @@ def _per_area(summary: Summary, net: Floats) -> Floats:
 def _chance_of_water(summary: Summary) -> Floats:
     """[crop]: the chance that its river, and every reach below, has water to spare in all of the crop's periods."""
     basin, chance = summary.basin, np.ones(len(summary.crop_area))
-    for district in np.flatnonzero((summary.area == 0) & (basin.users.river[: len(summary.area)] != NONE)):
-        below = basin.rivers.passes[basin.users.river[district]] > 0
-        is_dry, crops = (basin.years.available[:, below] <= 0).any(axis=1), basin.crops.by_district[district]
-        chance[crops] = 1 - basin.years.probability @ (is_dry @ (basin.crops.water[crops].T > 0))
+    river_of = np.where(summary.area[basin.crops.district] == 0, basin.users.river[basin.crops.district], NONE)
+    for river in np.unique(river_of[river_of != NONE]):
+        is_dry = np.asarray((basin.years.available[:, basin.rivers.passes[river] > 0] <= 0).any(axis=1))
+        years, crops = is_dry.any(axis=1), river_of == river
+        chance[crops] = 1 - basin.years.probability[years] @ (is_dry[years] @ (basin.crops.water[crops].T > 0))
     return chance
 
 
