@@ -60,7 +60,8 @@ def days_apart(days: Indices) -> int:
 
 def step_of(days: Indices) -> Step | None:
     """The step that most of these dates are apart, if it is one that keeps to the months."""
-    distinct, apart = np.unique(days), days_apart(days)
+    distinct = np.unique(days)
+    apart = days_apart(distinct)
     day_of_month = distinct - _first_days(_months_of(distinct))
     # Dates every ten days drift through the month; those of true ten-day periods do not.
     early = len(np.unique(day_of_month[day_of_month < 20]))

@@ -47,7 +47,7 @@ def audit_operations(accounts: Accounts) -> None:
 
 def audit_carry_over(basin: Basin, scenario: Indices, storage: Floats) -> None:
     """`storage[reservoir, first or last, year]` is that of the years `scenario`, which are all of the record's."""
-    if not basin.reservoirs.carry_over.any():
+    if not basin.carries_over:
         return
     first, last = storage[basin.reservoirs.carrying][:, :, np.argsort(scenario)].transpose(1, 0, 2)
     excess = np.abs(first - np.roll(last, 1, axis=1)) / (1 + storage.max(initial=0.0))

@@ -58,7 +58,8 @@ def joined(grid: Grid, blocks: Sequence[Block], tables: Sequence[Table]) -> Tabl
                 headers.append(header)
                 offsets.append(block.first + table.position(column) - 1)
                 columns.append(np.full(edges[-1], "", dtype=object))
-                aliases |= {places[identity]: texts} if len(texts) > 1 and not time_meaning(header) else {}
+                if len(texts) > 1 and not time_meaning(header):
+                    aliases[places[identity]] = texts
             columns[places[identity]][top : top + len(table)] = table.columns[column]
     return replace(
         tables[0],

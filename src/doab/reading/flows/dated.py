@@ -10,7 +10,7 @@ from doab.errors import input_error
 from doab.hydrology.readings import daily_values, is_through_the_day
 from doab.hydrology.series import Series, Step, days_apart, step_of
 from doab.reading.files.table import Table, filled_down
-from doab.reading.flows.dates import days_of, read_dates, refuse_dates, with_centuries
+from doab.reading.flows.dates import days_of, first_of_january, full_years, read_dates, refuse_dates
 from doab.reading.flows.layout import Layout
 from doab.reading.flows.stamps import YEARS, is_numeral, seconds_of, stamp_of, year_in
 from doab.reading.flows.weeks import LENGTHS, day_by_day, numbered_weeks, runs_at
@@ -33,6 +33,10 @@ class Times:
     exists: Flags | None = None
     seconds: Indices | None = None
     lengths: Indices | None = None
+
+    @property
+    def is_daily(self) -> bool:
+        return self.step is Step.DAY and self.seconds is None and self.lengths is None
 
     @property
     def name(self) -> str:
@@ -167,10 +171,9 @@ def _within_years(table: Table, layout: Layout, year: Indices, is_water_year: bo
         return Times(Step.DAY, days, lengths=lengths)
     if layout.day_of_year is None:
         return Times(Step.TEN_DAYS, (year - 1970) * 36 + _whole_numbers(table, column, "ten-day period", 36) - 1)
-    one = np.ones_like(year)
-    days = days_of(year, one, one)[0] + _whole_numbers(table, column, "day", 366) - 1
-    exists = days < days_of(year + 1, one, one)[0]
-    return _of_days(table, layout, days, 0 * one, warnings) if exists.all() else Times(Step.DAY, days, exists)
+    days = first_of_january(year) + _whole_numbers(table, column, "day", 366) - 1
+    exists = days < first_of_january(year + 1)
+    return _of_days(table, layout, days, 0 * days, warnings) if exists.all() else Times(Step.DAY, days, exists)
 
 
 def _start_of_years(table: Table, layout: Layout, year: Indices, month: Indices, warnings: list[str]) -> int | None:
@@ -203,7 +206,7 @@ def _assumed_start(table: Table, layout: Layout, calendar: Calendar, spans: bool
 def _check_assumed_start(table: Table, layout: Layout, calendar: Calendar, warnings: list[str]) -> None:
     if not layout.is_assumed or layout.across is None:
         return
-    what = f"{len(layout.across.columns)} {'months' if layout.across.step is Step.MONTH else 'ten-day periods'}"
+    what = counted(len(layout.across.columns), layout.across.step.value)
     spans = any(not is_numeral(cell) for cell in table.columns[layout.year or 0][:3].tolist())
     if calendar.first_month or spans or re.search(r"(?i)(water|hydro\w*)[ _-]year", " ".join(table.remarks)):
         problem = f"Each row has a year and {what}, but nothing says which month comes first."
@@ -258,9 +261,8 @@ def _years(table: Table, column: int, warnings: list[str], *, once_for_many: boo
     # Made-up years may be numbered from 1, but none of those is 00 or 98/99.
     is_short = table.headers[column].lower() == "yy" or any(match[1] or match[0] == "00" for match in short.values())
     if len(short) == len(years) and is_short:
-        full = with_centuries(np.array([-1 - int(match[2]) for match in short.values()]))
+        full = full_years(np.array([-1 - int(match[2]) for match in short.values()]), table.name, warnings)
         years = dict(zip(short, full.tolist(), strict=True))
-        warnings.append(f"{table.name}: years of two digits were read as {full.min()} to {full.max()}.")
     for cell in (cell for cell, year in years.items() if year is None):
         place = table.place(cells.index(cell), column)
         raise input_error(place, f"{quoted(cell)} is not a year.", "Write it as 1990 or 1990/91.")

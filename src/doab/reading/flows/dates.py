@@ -19,19 +19,20 @@ def read_dates(table: Table, column: int, order: str | None, warnings: list[str]
     cells, unread = table.columns[column].tolist(), Stamp(0, -1, 0)
     stamps = (stamp_of(cell) or stamp_in_number(cell, table.counts_from_1904) or unread for cell in cells)
     year, month, day, swappable, seconds = np.fromiter(chain.from_iterable(stamps), np.intp).reshape(-1, 5).T
-    usual = [(year, month, day), (year, np.where(swappable, day, month), np.where(swappable, month, day))]
+    usual = [(year, month, day)]
+    if swappable.any():
+        usual.append((year, *_exchanged(month, day, swappable > 0)))
     if other := _in_another_order(table, column, usual, order, warnings):
         (year, month, day), swappable = other, 0 * swappable
     refuse_dates(table, column, np.flatnonzero(month < 0).tolist())
     if (year < 0).any():
-        year = with_centuries(year)
-        warnings.append(f"{table.name}: years of two digits were read as {year.min()} to {year.max()}.")
+        year = full_years(year, table.name, warnings)
     if swappable.any() and _is_day_first(
         table, column, (month[swappable > 0], day[swappable > 0], np.flatnonzero(swappable)), order, warnings
     ):
-        month, day = np.where(swappable, day, month), np.where(swappable, month, day)
+        month, day = _exchanged(month, day, swappable > 0)
     if _were_swapped(year, month, day, swappable == 0):
-        month, day = np.where(swappable, month, day), np.where(swappable, day, month)
+        month, day = _exchanged(month, day, swappable == 0)
         warnings.append(
             f"{table.name}: the dates follow on only with day and month exchanged up to the 12th, as where a "
             "spreadsheet took them for another country's. They were read so."
@@ -49,7 +50,23 @@ def days_of(year: Indices, month: Indices, day: Indices) -> tuple[Indices, Flags
     return days.astype(np.intp), exists
 
 
-def with_centuries(year: Indices) -> Indices:
+def first_of_january(year: Indices) -> Indices:
+    one = np.ones_like(year)
+    return days_of(year, one, one)[0]
+
+
+def full_years(year: Indices, place: str, warnings: list[str]) -> Indices:
+    """Give those of two digits their century, and say so. Each comes as its negative, less 1."""
+    year = _with_centuries(year)
+    warnings.append(f"{place}: years of two digits were read as {year.min()} to {year.max()}.")
+    return year
+
+
+def _exchanged(month: Indices, day: Indices, rows: Flags) -> tuple[Indices, Indices]:
+    return np.where(rows, day, month), np.where(rows, month, day)
+
+
+def _with_centuries(year: Indices) -> Indices:
     """Keep neighbouring rows close in time, and the latest year as late as it can be without being in the future."""
     short = np.unwrap(-1 - year[year < 0], period=100).astype(np.intp)
     year = year.copy()
@@ -59,7 +76,7 @@ def with_centuries(year: Indices) -> Indices:
 
 def _smoothness(dates: Dates) -> float:
     year, month, day = dates
-    return smoothness(*days_of(with_centuries(year) if (year < 0).any() else year, month, day))
+    return smoothness(*days_of(_with_centuries(year) if (year < 0).any() else year, month, day))
 
 
 def _in_another_order(
@@ -82,7 +99,7 @@ def _were_swapped(year: Indices, month: Indices, day: Indices, is_settled: Flags
     """A spreadsheet makes 2 January of 01/02, and leaves 13/02 as text. Then no settled date is past the 12th."""
     if not is_settled.any() or day[is_settled].max() > 12 or day[is_settled].min() < 1:
         return False
-    swapped = _smoothness((year, np.where(is_settled, day, month), np.where(is_settled, month, day)))
+    swapped = _smoothness((year, *_exchanged(month, day, is_settled)))
     return swapped > max(_smoothness((year, month, day)) + 0.01, 0.95)
 
 

@@ -163,7 +163,7 @@ class FlowTable:
         if river.unit:
             setting = (f"the unit of {river.name}", river.unit)
         binding = not self._settings.replacing and (bool(river.unit) or not self._own)
-        is_daily = times is not None and times.step is Step.DAY and times.name == "day"
+        is_daily = times is not None and times.is_daily
         unit = chosen_unit(table, column, setting, units, binding=binding, is_daily=is_daily, river=river.name)
         line = 'unit = "m3/s", or whatever it is, ' + ("to the river" if self._own else "under [flows] (flows.unit)")
         unread = unread_bracket(table.headers[column], river.name)

@@ -146,7 +146,8 @@ def _label_columns(table: Table, taken: Sequence[int]) -> list[int]:
             continue
         if role in (Role.PARAMETER, Role.STATISTIC):
             # A few labels at the top belong to a summary that stands beside the record.
-            found += [column] * (cells.dtype != object or 4 * int((cells != "").sum()) > len(cells))
+            if cells.dtype != object or 4 * int((cells != "").sum()) > len(cells):
+                found.append(column)
         elif (
             isinstance(cells[0], str)
             and cells[0][:1].isalpha()

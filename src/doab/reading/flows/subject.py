@@ -32,14 +32,15 @@ _PLAIN_UNITS = ("m3", "ft3", "acre-ft", "m3/s", "l/s", "cfs")
 def check_subject(table: Table, column: int, unit: FlowUnit, warnings: list[str], *, is_named: bool) -> None:
     """Stop where a title plainly says that the table is not of mean flows, unless the study `is_named` its column."""
     place, header = table.place(None, column), " ".join([table.headers[column], *table.aliases.get(column, ())])
-    titles = [text for text in dict.fromkeys([*table.remarks, *_labels(table)]) if _is_title(text)]
+    labels = _labels(table)
+    titles = [text for text in dict.fromkeys([*table.remarks, *labels]) if _is_title(text)]
     speaks_of_flow = any(FLOW_WORD.is_in(folded(text)) for text in (header, *table.remarks, *titles))
     others = [] if speaks_of_flow or states_flow(header) else [t for t in titles if _is_of_another_quantity(t, unit)]
     others += [text for text in table.aliases.get(column, ()) if folded(text) == "storage" and not speaks_of_flow]
     has_mean = any(_MEAN_WORD.is_in(folded(text)) for text in (header, *titles))
     if not has_mean and not any(map(is_extreme, table.headers)):
         others += filter(_is_of_extremes, titles)
-        others += [label for label in _labels(table) if label.isalpha() and is_extreme(label)]
+        others += [label for label in labels if label.isalpha() and is_extreme(label)]
     if others and not is_named:
         remedy = "Download the mean flows. If these are such, remove those words."
         raise input_error(place, f"The file says {quoted(others[0])}, so this does not seem to be a mean flow.", remedy)

@@ -125,10 +125,12 @@ def hours_down(table: Table, rivers: set[str]) -> Table:
     says_hours = not all(names[c].isdecimal() for c in hours) or re.search(r"(?i)hour|horari|stünd", str(table.remarks))
     if list(hours.values()) == list(range(24)) or (says_hours and list(hours.values()) == list(range(1, 25))):
         clocks = {column: 3600 * hour for column, hour in hours.items()}
+    if len(clocks) < 2:
+        return table
     roles = {role_of(header) for header in table.headers}
     units = {split_unit(table.headers[column])[1] for column in clocks}
-    is_plain = len(units) == 1 and len(set(clocks.values())) == len(clocks) > 1 and Role.FLOW not in roles
-    after = [table.headers[column] for column in range(max(clocks, default=0) + 1, len(names))]
+    is_plain = len(units) == 1 and len(set(clocks.values())) == len(clocks) and Role.FLOW not in roles
+    after = [table.headers[column] for column in range(max(clocks) + 1, len(names))]
     has_gauge = any(text and role_of(text) is Role.UNKNOWN and not SUMMARY_WORD.match(folded(text)) for text in after)
     if not is_plain or has_gauge or rivers & set(map(plain, names)):
         return table

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from doab.arrays import Floats, Indices
-from doab.reading.flows.dates import days_of
+from doab.reading.flows.dates import first_of_january
 from doab.reading.flows.words import END_WORD, folded
 
 LENGTHS = (5, 7)
@@ -26,14 +26,13 @@ def runs_at(days: Indices, length: int, header: str, place: str, warnings: list[
 
 def numbered_weeks(year: Indices, week: Indices, place: str, warnings: list[str]) -> tuple[Indices, Indices]:
     """Weeks are those of ISO 8601 if only some years have 53, and else count from 1 January."""
-    one = np.ones_like(year)
-    first = days_of(year, one, one)[0]
+    first = first_of_january(year)
     is_iso = 0 < len(set(year[week == 53].tolist())) < len(set(year[week == 52].tolist()))
     start = first + 3 - (first + 6) % 7 if is_iso else first
     warnings.append(f"{place}: weeks were counted {'as in ISO 8601' if is_iso else 'from 1 January'}.")
     days = start + (week - 1) * 7
     is_last = (week >= (53 if (week == 53).any() else 52)) & (not is_iso)
-    return days, np.where(is_last, days_of(year + 1, one, one)[0] - days, 7)
+    return days, np.where(is_last, first_of_january(year + 1) - days, 7)
 
 
 def day_by_day(days: Indices, lengths: Indices, values: Floats, is_rate: bool) -> tuple[Indices, Floats]:
