@@ -22,6 +22,7 @@ SOLVES = {
     "two rivers, 2,500 years": ("two rivers", 2500),
     "two rivers, 100,000 years": ("two rivers", 100_000),
     "mean demands, 400 years": ("mean demands", 400, 20, 2),
+    "mean demands, 2,500 years": ("mean demands", 2500, 20, 5),
     "mean demands, 20,000 years": ("mean demands", 20_000, 20, 3),
     "shared system, 2,500 years": ("shared system", 2500, 1),
     "four rivers by month, 1,000 years": ("seasons", 1000, 20, 2),
@@ -29,7 +30,7 @@ SOLVES = {
     "whole-colorado-storage": ("basins/whole-colorado-storage",),
     "feather-dam": ("schemes/feather-dam",),
 }
-ENOUGH = 6.0
+ENOUGH = 12.0
 """Seconds after which a row's runs of one version are not repeated."""
 
 
@@ -54,7 +55,7 @@ def solve_here(specification):
 
     study = doab.load(SHARED / specification[0]) if "/" in specification[0] else studies.study(*specification)
     times = []
-    while len(times) < 2 or (len(times) < 15 and sum(taken for taken, _ in times) < ENOUGH / 3):
+    while len(times) < 2 or (len(times) < 15 and sum(taken for taken, _ in times) < 1):
         began, used = time.perf_counter(), time.process_time()
         assert doab.solve(study).status == "optimal"
         times.append((time.perf_counter() - began, time.process_time() - used))
@@ -77,7 +78,7 @@ def measured(source, words):
 
 def row(label, words, sources):
     runs = {source: [] for source in sources}
-    for _ in range(5 if words[0] == "-m" else 1):
+    for _ in range(15 if words[0] == "-m" else 5):
         for source, its in runs.items():
             if None not in its and sum(taken for taken, _ in its) < ENOUGH:
                 its.append(measured(source, words))

@@ -1,5 +1,6 @@
 """Towns, wells, reservoirs, seasons, deficits, licences and fixed costs, against answers found in other ways."""
 
+import copy
 import json
 
 import numpy as np
@@ -11,7 +12,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import doab
-from doab.solving.subproblems import linear, sparse
+from doab.solving.subproblems import batch, linear, sparse
 from doab.study.checks import limits
 
 SEEDS = st.integers(0, 10**6)
@@ -66,6 +67,29 @@ def test_the_solver_for_large_basins_runs_a_design_as_the_pool_of_bases_does(see
         patch.setattr(sparse, "_RESIDENT_COLUMNS", 10**6 * resident)
         assert doab.solve(study).objective == same(plan.objective)
         assert figures(doab.evaluate(study, plan)) == same(figures(plan))
+
+
+def test_a_large_basins_last_basis_is_kept_only_where_it_is_still_the_best(monkeypatch):
+    """It is tried after any change, however great. Each time that it is kept, a fresh solve must earn the same."""
+    monkeypatch.setattr(linear, "_MOST_CELLS", -1)
+    monkeypatch.setattr(batch, "_SMALL_CHANGE", np.inf)
+    by_the_last_basis, was_kept = batch.Batch._by_the_last_basis, []
+
+    def checked(self, last, gain, upper, residual):
+        values = by_the_last_basis(self, last, gain, upper, residual)
+        was_kept.append(values is not None)
+        if values is not None:
+            fresh = copy.copy(self)
+            fresh._highs, fresh._last, fresh._is_in = None, None, self._is_in.copy()
+            assert np.vdot(gain, values) == pytest.approx(
+                np.vdot(gain, fresh.solve(gain, upper, residual)[0]), abs=1e-7
+            )
+        return values
+
+    monkeypatch.setattr(batch.Batch, "_by_the_last_basis", checked)
+    for seed in range(12):
+        solved(whole_basin(seed))
+    assert 0.1 < np.mean(was_kept) < 0.9
 
 
 @given(SEEDS, METHOD)

@@ -8,7 +8,7 @@ import numpy as np
 
 from doab.arrays import Floats
 from doab.model.basin import Basin
-from doab.model.design import NOTHING, Design
+from doab.model.design import NOTHING
 from doab.model.extensive import extensive_form, extensive_size
 from doab.model.programme import Programme
 from doab.model.variations import sampled, without_requirements
@@ -119,7 +119,7 @@ def _with_the_rest_chosen(basin: Basin, design: Floats, ends: Floats) -> tuple[I
 
 def _with_the_rest_held(basin: Basin, solution: Solution, workers: Workers) -> tuple[Income, int]:
     """Only the district's own canals and wells change with it, in proportion. Also how many points are affordable."""
-    layout, solver = Design(basin), yearly_solver_name(basin)
+    layout, solver = basin.layout, yearly_solver_name(basin)
     design, sample = solution.policy.design[: layout.size], sampled(basin, _SAMPLE[solver])
     # The curves go below the least areas, on which the rows of rights depend.
     sample = replace(sample, districts=replace(sample.districts, min_area=np.zeros(len(layout.area))))

@@ -14,7 +14,6 @@ from doab.files import StrPath, new_file
 from doab.model.basin import Basin
 from doab.model.chance import with_failures
 from doab.model.dead_pool import with_dead_pools
-from doab.model.design import Design
 from doab.model.extensive import Linear
 from doab.model.from_study import basin_of, unscaled_basin
 from doab.model.terms import Name
@@ -73,7 +72,7 @@ def _programme(study: Study) -> tuple[Linear, list[Name], list[Name]]:
 
 def _with_greatest_sizes(basin: Basin, scaled: Basin) -> Basin:
     """A yes-or-no choice needs a greatest size. Where the study gives none, take the one that a solve stands in."""
-    layout = Design(scaled)
+    layout = scaled.layout
     most = layout.upper.copy()
     most[layout.addition] = layout.greatest
     ample = basin.works.max_added.copy()

@@ -6,8 +6,7 @@ from doab.analysis.curves import area_curves
 from doab.analysis.storage import storage_record, yield_curves, zones_of
 from doab.economics.today import flow_durations
 from doab.model.accounts import Accounts
-from doab.model.basin import Basin
-from doab.model.design import works_name
+from doab.model.basin import Basin, works_name
 from doab.model.variations import sampled
 from doab.plan.operations import accounts_of, column_counts
 from doab.plan.records.fields import tidy

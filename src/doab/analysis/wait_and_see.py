@@ -6,7 +6,6 @@ import numpy as np
 
 from doab.arrays import Floats, Indices
 from doab.model.basin import Basin
-from doab.model.design import Design
 from doab.model.extensive import ExtensiveForm, extensive_form
 from doab.model.programme import Programme
 from doab.solving.clock import Clock
@@ -25,7 +24,7 @@ class NoForesightError(Exception):
 
 def most_years(basin: Basin) -> int:
     """Foresight needs a design for each year, so of more years than this an even sample is taken."""
-    return 500 if len(basin.mean_demands) or Design(basin).has_choices else 4_000
+    return 500 if len(basin.mean_demands) or basin.layout.has_choices else 4_000
 
 
 def incomes_with_foresight(basin: Basin, clock: Clock) -> Floats:
@@ -45,7 +44,7 @@ def incomes_with_foresight(basin: Basin, clock: Clock) -> Floats:
             Programme(replace(alone, years=replace(alone.years, probability=np.ones(1))))
         )
     # Branching on the choices of many years at once would try every combination of them.
-    size = count if len(basin.mean_demands) else 1 if Design(basin).has_choices else _TOGETHER
+    size = count if len(basin.mean_demands) else 1 if basin.layout.has_choices else _TOGETHER
     parts = [np.arange(start, min(start + size, count)) for start in range(0, count, size)]
     sides = Programme(basin).rhs(basin.years)
     return np.concatenate([_solve(basin, blocks, years, sides[years], clock) for years in parts])

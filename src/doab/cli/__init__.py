@@ -73,6 +73,9 @@ def main() -> None:
     _prepare_process()
     asked = [word for word in sys.argv[1:2] if word in COMMANDS]
     try:
+        if asked:
+            # Before pydantic, whose hook into `typing` would make NumPy's many types slow to load.
+            import_module("numpy.typing")
         application(asked or COMMANDS)(prog_name="doab")
     except DoabError as error:
         complain("Error", str(error))

@@ -4,15 +4,16 @@ Its parts are sorted by name, and its years from dry to wet. Every amount is a m
 Without a reservoir, only the periods in which some crop, town or river wants water are kept.
 """
 
-from collections.abc import Callable, Collection
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable
+from dataclasses import fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from doab.arrays import Floats, Indices
+from doab.arrays import Floats, Indices, frozen
+from doab.model.design import Design
 from doab.model.dimensions import AREA, DEPTH, MONEY, VOLUME, BasinPart, Declared, array, places_of
 from doab.model.parts import (
     NONE,
@@ -106,7 +107,7 @@ class Years(BasinPart):
         return previous
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@frozen
 class Basin:
     """`period_length` turns a flow into the volume of each period."""
 
@@ -139,23 +140,21 @@ class Basin:
         changed: dict[str, Any] = {name: part.mapped(change) for name, part in self.parts.items()}
         return replace(self, **changed)
 
-    @property
+    @cached_property
     def uses(self) -> frozenset[str]:
-        """The arrays that hold anything, such as "users.priority"."""
-        return frozenset(self._used(()))
-
-    def only_uses(self, known: Collection[str]) -> bool:
-        """Whether a method that knows only these arrays, or whole parts such as "crops", can take this basin."""
-        return not self._used(known)
-
-    def _used(self, known: Collection[str]) -> list[str]:
-        return [
+        """The arrays that hold anything, such as "users.priority". A method may take only those that it knows."""
+        return frozenset(
             f"{name}.{key}"
             for name, part in self.parts.items()
-            if name not in known and len(part)
+            if len(part)
             for key, its in part.declared.items()
-            if f"{name}.{key}" not in known and its.is_given(getattr(part, key)).any()
-        ]
+            if its.is_given(getattr(part, key)).any()
+        )
+
+    @cached_property
+    def layout(self) -> Design:
+        """Where each decision sits in a design vector."""
+        return Design(self.districts, self.crops, self.works, self.reservoirs, self.towns, self.risk_weight > 0)
 
     @property
     def carries_over(self) -> bool:
@@ -224,3 +223,34 @@ class Basin:
             return replace(self, years=chosen, reservoirs=lakes)
         kinds, kind = np.unique(chosen.kind, return_inverse=True)
         return replace(self, years=replace(chosen, kind=kind), kinds=self.kinds.select(kinds), reservoirs=lakes)
+
+
+def crop_name(basin: Basin, crop: int | np.intp) -> tuple[str, str]:
+    """The district and the name of a crop."""
+    return basin.districts.names[basin.crops.district[crop]], basin.crops.names[crop]
+
+
+def works_name(basin: Basin, works: int | np.intp) -> tuple[str, ...]:
+    """Its name, with its kind where works of another kind have the same."""
+    name = basin.works.names[works]
+    return (name,) if basin.works.names.count(name) == 1 else (name, basin.works.kind[works])
+
+
+def design_names(basin: Basin) -> list[tuple[str, ...]]:
+    """What each place in a design vector is, and then what it belongs to."""
+    layout = basin.layout
+    sizes = [
+        *(("area", name) for name in basin.districts.names),
+        *(("crop_area", *crop_name(basin, crop)) for crop in layout.chosen),
+        *(("added_capacity", *works_name(basin, works)) for works in layout.sized),
+    ]
+    return [
+        *sizes,
+        *(("added_area", basin.districts.names[district]) for district in layout.extended),
+        *(
+            ("built", *sizes[its][1:], "land") if its < len(layout.area) else ("built", *sizes[its][1:])
+            for its in layout.addition.tolist()
+        ),
+        *(("one",) for _ in layout.one),
+        *(("tail_income",) for _ in layout.threshold),
+    ]

@@ -1,10 +1,8 @@
 """The chance constraints as a mixed-integer programme: the extensive form, and a yes or no for each year and target."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from doab.arrays import Floats, Indices
+from doab.arrays import Floats, Indices, frozen
 from doab.model.basin import Basin
 from doab.model.constraints.deficits import served
 from doab.model.extensive import ExtensiveForm, Linear, sparse_matrix
@@ -14,7 +12,7 @@ REACHED = 1e-9
 """A reliability may fall short of its target by this much, which is rounding."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class WithFailures(Linear):
     """`fails[year, target]` are the columns that are 1 where a target's crops or town may go short."""
 

@@ -14,7 +14,7 @@ import numpy as np
 from doab.arrays import Floats, Indices
 from doab.model.basin import Basin
 from doab.model.constraints.family import Network
-from doab.model.design import NOTHING, Design
+from doab.model.design import NOTHING
 from doab.model.parts import NONE
 
 _ABOVE_WORTH = 5.0
@@ -28,7 +28,7 @@ def with_dead_pools(basin: Basin) -> Basin:
     lakes = basin.reservoirs.with_dead_pool
     if not len(lakes):
         return basin
-    layout, network = Design(basin), _widest_network(basin)
+    layout, network = basin.layout, _widest_network(basin)
     allowance = np.zeros((len(basin.years), len(lakes), len(basin.periods)))
     runs_dry, is_kept_up = np.zeros((2, len(basin.reservoirs)), dtype=bool)
     for place, lake in enumerate(lakes.tolist()):
@@ -45,7 +45,7 @@ def steered_lakes(basin: Basin, design: Floats) -> list[str]:
 
     One is just large enough to keep its dead pool up. Another is not built, and has no allowance for running dry.
     """
-    layout, reservoirs, names = Design(basin), basin.reservoirs, []
+    layout, reservoirs, names = basin.layout, basin.reservoirs, []
     for place, lake in enumerate(reservoirs.with_dead_pool.tolist()):
         works = reservoirs.works[lake]
         if basin.works.min_added[works] < basin.works.max_added[works]:
@@ -87,7 +87,7 @@ def _fallen(basin: Basin, lake: int, design: Floats) -> Floats:
     All years are run at once, each from what the one before it left in the last pass. The first pass starts every
     year full, so no pass gives too much.
     """
-    years, layout = basin.years, Design(basin)
+    years, layout = basin.years, basin.layout
     net = _inflow(basin, lake) - basin.dead_loss[years.kind, lake]
     if net.min() >= 0:
         return np.zeros(net.shape)

@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from doab.arrays import Flags, Floats, Indices
-from doab.model.basin import Basin
-from doab.model.parts import NONE
-from doab.model.terms import Name, places
+from doab.arrays import Flags, Floats, Indices, places
+from doab.model.parts import NONE, Crops, Districts, Reservoirs, Towns, WorksSizes
 
 NOTHING = 1e-9
 """An addition below this, in typical sizes, is rounding: nothing is built, and no fixed cost is due."""
@@ -16,7 +14,7 @@ _AMPLE = 1e3
 
 
 class Design:
-    """The parts of a design vector, in order, as arrays of places in it.
+    """The parts of a design vector, in order, as arrays of places in it. A basin has it as its `layout`.
 
     | part      | one for each                                                                 |
     |-----------|------------------------------------------------------------------------------|
@@ -34,13 +32,20 @@ class Design:
     or makes a dam stand. `stands[reservoir]` is the place that is 1 if its dam stands, or NONE.
     """
 
-    def __init__(self, basin: Basin) -> None:
-        districts, crops, works = basin.districts, basin.crops, basin.works
-        self._basin = basin
+    def __init__(
+        self,
+        districts: Districts,
+        crops: Crops,
+        works: WorksSizes,
+        reservoirs: Reservoirs,
+        towns: Towns,
+        has_risk: bool,
+    ) -> None:
+        self._districts, self._works, self._reservoirs, self._towns = districts, works, reservoirs, towns
         self.chosen: Indices = np.flatnonzero(np.isnan(crops.share))
         self.sized: Indices = np.flatnonzero(works.sized)
         self.extended: Indices = np.flatnonzero(districts.extension_cost > 0)
-        reservoirs, no_land = basin.reservoirs, np.zeros(len(districts))
+        no_land = np.zeros(len(districts))
         exists = reservoirs.is_dam & (works.capacity[reservoirs.works] > 0)
         least, new = np.maximum(works.min_capacity - works.capacity, 0.0), reservoirs.is_dam & ~exists
         least[reservoirs.works[new]] = np.maximum(
@@ -52,7 +57,7 @@ class Design:
         is_new_dam = np.concatenate([no_land > 0, np.isin(self.sized, reservoirs.works[new])])
         fixed = np.flatnonzero((fixed_cost > 0) | (one_of != NONE) | (least > 0) | is_new_dam)
         counts = [len(part) for part in (districts.names, self.chosen, self.sized, self.extended, fixed)]
-        counts += [int(exists.any()), int(basin.risk_weight > 0)]
+        counts += [int(exists.any()), int(has_risk)]
         self.size = sum(counts)
         self.area, self.crop_area, self.added, self.extension, self.built, self.one, self.threshold = places(counts)
         self.land = crops.district.copy()
@@ -89,7 +94,7 @@ class Design:
     def completed(self, design: Floats) -> Floats:
         """The same areas and capacities, with the least extensions and fixed costs that they call for."""
         design = design.copy()
-        design[self.extension] = np.maximum(design[self.area] - self._basin.districts.existing_area, 0)[self.extended]
+        design[self.extension] = np.maximum(design[self.area] - self._districts.existing_area, 0)[self.extended]
         design[self.built] = design[self.addition] - self.free > NOTHING * self.typical[self.addition]
         return design
 
@@ -110,7 +115,7 @@ class Design:
     @property
     def greatest(self) -> Floats:
         """The upper bound of each choice's `addition`, made finite."""
-        ample = _AMPLE * (1 + self.typical[self.area].sum() + self._basin.towns.need.sum())
+        ample = _AMPLE * (1 + self.typical[self.area].sum() + self._towns.need.sum())
         return np.where(np.isfinite(self.upper[self.addition]), self.upper[self.addition], ample)
 
     def added_to(self, works: Indices) -> Indices:
@@ -123,13 +128,13 @@ class Design:
 
     def room(self, design: Floats) -> Floats:
         """[reservoir, period]: the most that each may hold at the period's end."""
-        reservoirs, standing = self._basin.reservoirs, self._standing(design)
+        reservoirs, standing = self._reservoirs, self._standing(design)
         room = self.capacities(design)[reservoirs.works, None] - reservoirs.kept_empty * standing[:, None]
         return np.asarray(np.maximum(room, 0.0))
 
     def opening(self, design: Floats) -> Floats:
         """What each reservoir that carries over holds as the record begins. NaN where that is what it ends with."""
-        reservoirs, standing = self._basin.reservoirs, self._standing(design)
+        reservoirs, standing = self._reservoirs, self._standing(design)
         live = np.maximum(self.capacities(design)[reservoirs.works] - reservoirs.silt * standing, 0.0)
         return np.asarray(reservoirs.start_storage * np.where(reservoirs.start_storage > 0, live, 0.0))[
             reservoirs.carrying
@@ -140,36 +145,6 @@ class Design:
 
     def capacities(self, design: Floats) -> Floats:
         """Each works' capacity in all."""
-        capacity = self._basin.works.capacity.copy()
+        capacity = self._works.capacity.copy()
         capacity[self.sized] += design[self.added]
         return capacity
-
-    @property
-    def names(self) -> list[Name]:
-        basin = self._basin
-        sizes = [
-            *(("area", name) for name in basin.districts.names),
-            *(("crop_area", *crop_name(basin, crop)) for crop in self.chosen),
-            *(("added_capacity", *works_name(basin, works)) for works in self.sized),
-        ]
-        return [
-            *sizes,
-            *(("added_area", basin.districts.names[district]) for district in self.extended),
-            *(
-                ("built", *sizes[its][1:], "land") if its < len(self.area) else ("built", *sizes[its][1:])
-                for its in self.addition.tolist()
-            ),
-            *(("one",) for _ in self.one),
-            *(("tail_income",) for _ in self.threshold),
-        ]
-
-
-def crop_name(basin: Basin, crop: int | np.intp) -> tuple[str, str]:
-    """The district and the name of a crop."""
-    return basin.districts.names[basin.crops.district[crop]], basin.crops.names[crop]
-
-
-def works_name(basin: Basin, works: int | np.intp) -> Name:
-    """Its name, with its kind where works of another kind have the same."""
-    name = basin.works.names[works]
-    return (name,) if basin.works.names.count(name) == 1 else (name, basin.works.kind[works])

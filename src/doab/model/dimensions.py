@@ -11,6 +11,8 @@ from typing import Any, ClassVar, Literal, NamedTuple, Self, dataclass_transform
 import numpy as np
 from numpy.typing import NDArray
 
+from doab.arrays import frozen
+
 NONE = -1
 """The index of a river, user or reservoir where there is none."""
 
@@ -83,7 +85,7 @@ class BasinPart:
     """Its arrays, by name."""
 
     def __init_subclass__(cls) -> None:
-        dataclass(frozen=True, eq=False, repr=False)(cls)
+        frozen(cls)
         if undeclared := [its.name for its in fields(cls) if "declared" not in its.metadata]:
             raise TypeError(f"Declare {cls.__name__}.{undeclared[0]} with array(), places_of() or labels().")
         cls.declared = {its.name: its.metadata["declared"] for its in fields(cls) if its.metadata["declared"]}

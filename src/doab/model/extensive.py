@@ -1,12 +1,12 @@
 """The extensive form: the year's block repeated for every scenario, with no loop over them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from doab.arrays import Floats, Indices
+from doab.arrays import Floats, Indices, frozen
+from doab.model.basin import design_names
 from doab.model.linking import opening_rows
 from doab.model.programme import Programme
 from doab.model.terms import Name, Rows, Terms, factor_table
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from scipy.sparse import csc_array
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Linear:
     """Maximise `objective` · x, with `row_lower` ≤ `matrix` x ≤ `row_upper` and `lower` ≤ x ≤ `upper`.
 
@@ -31,7 +31,7 @@ class Linear:
     integers: Indices
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ExtensiveForm(Linear):
     """Columns are the design and then each year's operations. Its integers are the yes-or-no choices.
 
@@ -67,7 +67,7 @@ class ExtensiveForm(Linear):
         """The names of the columns and of the rows, given those of the basin's years."""
         programme, reservoirs = self.programme, self.programme.basin.reservoirs
         operations = programme.variables.names
-        columns = [*programme.design.names, *((*name, year) for year in years for name in operations)]
+        columns = [*design_names(programme.basin), *((*name, year) for year in years for name in operations)]
         rows = [
             *((*name, year) for year in years for name in self.block.names),
             *programme.design_rows.names,

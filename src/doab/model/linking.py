@@ -9,20 +9,20 @@ them, at a penalty. That only widens the programme, so its bound still holds; an
 the true optimum. Where it does miss, the penalty was too low, and is raised.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from doab.arrays import Floats, Indices
+from doab.arrays import Floats, Indices, frozen, places
 from doab.model.basin import Basin
 from doab.model.dead_pool import greatest_worth
 from doab.model.design import Design
 from doab.model.parts import NONE
-from doab.model.terms import Rows, Terms, places
+from doab.model.terms import Rows, Terms
 from doab.model.variables import Variables
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Linking:
     """The `limits[scenario, row]` of every year's `linking_rows`, and the `penalty` for each unit missed."""
 
@@ -59,7 +59,7 @@ def first_penalty(basin: Basin) -> float:
 
 def starts_of(basin: Basin, design: Floats, ends: Floats) -> Floats:
     """[scenario, reservoir that carries]: what each year starts with, if each `ends` with so much."""
-    starts, opening = np.roll(ends, 1, axis=0), Design(basin).opening(design)
+    starts, opening = np.roll(ends, 1, axis=0), basin.layout.opening(design)
     starts[0] = np.where(np.isnan(opening), starts[0], opening)
     return starts
 

@@ -1,14 +1,14 @@
 """What is done in some years. Arrays have the years last."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import fields
 
 import numpy as np
 
-from doab.arrays import Floats
+from doab.arrays import Floats, frozen
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@frozen
 class Operations:
     """The decisions from which all else in a year follows.
 

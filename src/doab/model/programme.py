@@ -61,7 +61,7 @@ class Programme:
 
     @cached_property
     def design_rows(self) -> Rows:
-        return Rows.stack(design_rows(self.basin, self.design), choice_rows(self.design))
+        return Rows.stack(design_rows(self.basin), choice_rows(self.basin))
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import accumulate
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from doab.arrays import Flags, Floats, Indices
+from doab.arrays import Flags, Floats, Indices, frozen, places
 from doab.model.basin import ScenarioClasses
 
 Name = tuple[str, ...]
@@ -52,17 +51,12 @@ def _factors(kinds: ScenarioClasses) -> list[Floats]:
     return factors
 
 
-def places(counts: Sequence[int]) -> list[Indices]:
-    """Runs of places of these lengths, one after another from 0."""
-    return [np.arange(end - count, end) for count, end in zip(counts, accumulate(counts), strict=True)]
-
-
 def marks(owners: Indices, listed: Indices) -> Floats:
     """[owner, listed]: 1 where they are the same."""
     return np.asarray(owners[:, None] == listed, dtype=float)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@frozen
 class Terms:
     """Entries of a matrix, each `value` times a factor. Entries at the same place add up."""
 
@@ -138,7 +132,7 @@ class Terms:
 NO_TERMS = Terms.of([], [], [])
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@frozen
 class Rows:
     """Constraints: the terms of each row are at most its `rhs`, or equal to it where `equal`."""
 

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from doab.arrays import Floats, Indices
-from doab.model.basin import Basin
-from doab.model.design import Design, crop_name
+from doab.arrays import Floats, Indices, places
+from doab.model.basin import Basin, crop_name
 from doab.model.dimensions import NONE
 from doab.model.operations import Operations
-from doab.model.terms import Name, Terms, places
+from doab.model.terms import Name, Terms
 
 
 class Variables:
@@ -44,7 +43,7 @@ class Variables:
 
     def __init__(self, basin: Basin, *, risk: bool, merge: bool, apart: bool) -> None:
         self._basin = basin
-        self.design = Design(basin)
+        self.design = basin.layout
         self.group_of = crop_groups(basin) if merge else np.arange(len(basin.crops))
         self.representative: Indices = np.unique(self.group_of, return_index=True)[1]
         may_lack = (basin.crops.max_deficit[:, None] > 0) & (basin.crops.water > 0)

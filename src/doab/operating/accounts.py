@@ -8,7 +8,6 @@ import numpy as np
 from doab.arrays import Floats
 from doab.model.accounts import Accounts, gathered
 from doab.model.basin import Basin
-from doab.model.design import Design
 from doab.model.operations import Operations
 from doab.model.terms import factor_table
 from doab.operating.scheme import Scheme
@@ -24,7 +23,7 @@ class OperatorAccounts(Accounts):
     """
 
     def __init__(self, basin: Basin, design: Floats, operations: Operations, standing: Floats, spared: Floats) -> None:
-        super().__init__(basin, Design(basin), design, operations)
+        super().__init__(basin, basin.layout, design, operations)
         self.standing, self.spared, self.planted = standing, spared, standing[:, 0]
 
     @cached_property

@@ -8,8 +8,7 @@ import numpy as np
 
 from doab.arrays import Floats
 from doab.model.accounts import FULL
-from doab.model.basin import ScenarioClasses
-from doab.model.design import crop_name
+from doab.model.basin import ScenarioClasses, crop_name
 from doab.model.parts import NONE
 from doab.operating.accounts import accounts_of
 from doab.operating.records import (

@@ -7,8 +7,7 @@ import numpy as np
 
 from doab.arrays import Flags, Floats
 from doab.model.accounts import FULL, Accounts
-from doab.model.basin import Basin
-from doab.model.design import crop_name
+from doab.model.basin import Basin, crop_name
 from doab.model.parts import Targets
 from doab.operating.records import ReliabilityRow
 from doab.plan.summary.arrays import as_chance

@@ -4,13 +4,12 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import copy_context
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from doab.arrays import Floats, Indices
+from doab.arrays import Floats, Indices, frozen
 from doab.errors import input_error
 from doab.operating.accounts import OperatorAccounts, accounts_of, audit_year
 from doab.operating.rolling_horizon import RollingHorizon
@@ -33,7 +32,7 @@ _YEARS_BETWEEN = 5
 _YEARS_AT_A_TIME, _CHUNK_VALUES = 50, 2**18
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Replay:
     """The years of some `flows` as a rule ran them: `values[year, column]`.
 

@@ -1,15 +1,15 @@
 """A study as the operator sees it: its basin with the years in order, and its design."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from doab.arrays import Floats, Indices
+from doab.arrays import Floats, Indices, frozen
 from doab.errors import input_error
-from doab.model.basin import Basin, ScenarioClasses
-from doab.model.design import NOTHING, Design, crop_name
+from doab.model.basin import Basin, ScenarioClasses, crop_name
+from doab.model.design import NOTHING
 from doab.model.from_study import basin_of, unscaled_basin
 from doab.model.scaling import rescaled
 from doab.model.years import years_from
@@ -18,7 +18,7 @@ from doab.plan.records.fields import tidy
 from doab.study.study import Study
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Scheme:
     """The `basin`'s years are in the study's order, and so are their `names` and `natural[year, river, period]`.
 
@@ -41,7 +41,7 @@ class Scheme:
     @property
     def start_storage(self) -> Floats:
         """What each reservoir that carries over holds as the record begins: nothing, unless the study says."""
-        return np.nan_to_num(Design(self.basin).opening(self.design))
+        return np.nan_to_num(self.basin.layout.opening(self.design))
 
     def conditions(self, years: Indices) -> ScenarioClasses:
         """The conditions and the weather of these years, a class for each."""
@@ -74,7 +74,7 @@ def scheme_of(study: Study, design: FixedDesign | None = None) -> Scheme:
     # An operator cannot know which losses of a dead pool will prove unavoidable, so none is allowed free.
     years = basin.years.select(np.argsort(basin.years.scenario))
     basin = replace(basin, years=replace(years, allowance=0 * years.allowance))
-    layout = Design(basin)
+    layout = basin.layout
     vector = layout.lower.copy()
     vector[layout.threshold] = 0.0
     rivers = [study.flows.rivers.index(name) for name in basin.rivers.names]
@@ -91,7 +91,7 @@ def scheme_of(study: Study, design: FixedDesign | None = None) -> Scheme:
 
 def design_from(vector: Floats, basin: Basin) -> FixedDesign:
     """A design vector of a basin, in the study's units and with the digits that a stored result keeps."""
-    layout, works, area = Design(basin), basin.works, basin.scales.area
+    layout, works, area = basin.layout, basin.works, basin.scales.area
     for bound in (layout.upper, layout.lower):
         vector = np.where(np.abs(vector - bound) < NOTHING * layout.typical, bound, vector)
     crops = [crop_name(basin, crop) for crop in range(len(basin.crops))]
@@ -106,7 +106,7 @@ def design_from(vector: Floats, basin: Basin) -> FixedDesign:
 
 def vector_of(design: FixedDesign, basin: Basin) -> Floats:
     """A design as a vector of a basin whose design is open."""
-    layout, fixed = Design(basin), design.applied_to(basin)
+    layout, fixed = basin.layout, design.applied_to(basin)
     vector = np.zeros(layout.size)
     vector[layout.area], vector[layout.added] = fixed.districts.min_area, fixed.works.min_added[layout.sized]
     vector[layout.crop_area] = (fixed.crops.share * fixed.districts.min_area[fixed.crops.district])[layout.chosen]

@@ -1,19 +1,19 @@
 """From a study and a design to an audited simulation."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from doab.arrays import Floats
+from doab.arrays import Floats, frozen
 from doab.economics.today import solve_today
 from doab.economics.valuation import set_against_today
 from doab.errors import input_error
 from doab.hydrology.synthetic import MIN_YEARS
 from doab.model.accounts import Accounts
-from doab.model.design import crop_name
+from doab.model.basin import crop_name
 from doab.operating.accounts import accounts_of, audit_storage
 from doab.operating.guides import History, cut_back_rows, guide_rows, planting_rows
 from doab.operating.records import OperatedCrop, OperatedIncome, OperatingRule, ReliabilityRow, SimulationRecord
@@ -52,7 +52,7 @@ _FEW_YEARS, _FIRST_YEARS = 15, 5
 """A shorter record gets a warning. An empty start is looked into if one of so many first years fails."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Run:
     """A design's years as an operator ran them, and the plan `foreseen` of the same design on the same flows.
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from doab.arrays import Floats
 from doab.errors import Fault, InputError
-from doab.model.design import crop_name
+from doab.model.basin import crop_name
 from doab.operating.rule import Rule, Seen
 from doab.operating.steps import Year
 from doab.study.measures.conversion import Converter

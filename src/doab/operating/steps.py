@@ -14,12 +14,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from doab.arrays import Floats, Indices
+from doab.arrays import Floats, Indices, places
 from doab.model.accounts import FULL
 from doab.model.basin import Basin, ScenarioClasses
 from doab.model.constraints.supply import Licences
 from doab.model.programme import Programme
-from doab.model.terms import Rows, Terms, factor_table, places
+from doab.model.terms import Rows, Terms, factor_table
 from doab.model.variables import Variables
 from doab.model.years import years_from
 from doab.operating.scheme import Scheme

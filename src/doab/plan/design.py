@@ -10,8 +10,7 @@ import numpy as np
 
 from doab.arrays import Floats
 from doab.errors import Fault, InputError
-from doab.model.basin import Basin
-from doab.model.design import Design, crop_name
+from doab.model.basin import Basin, crop_name
 from doab.model.variations import with_design
 from doab.plan.design_table import DesignRow, Given, given_by, plan_rows
 from doab.plan.records.fields import as_plain
@@ -63,7 +62,7 @@ class FixedDesign:
 
     def as_start(self, basin: Basin) -> Floats:
         """As a design vector from which to search a like basin. The search fits it to that one's bounds and shares."""
-        layout, (areas, crop_areas, capacity) = Design(basin), self._sizes_in(basin)
+        layout, (areas, crop_areas, capacity) = basin.layout, self._sizes_in(basin)
         start = np.zeros(layout.size)
         start[layout.area], start[layout.crop_area] = areas, np.nan_to_num(crop_areas[layout.chosen])
         start[layout.added] = capacity[layout.sized] - basin.works.capacity[layout.sized]

@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from doab.arrays import Floats
 from doab.model.accounts import Accounts
-from doab.model.basin import Basin
-from doab.model.design import Design, crop_name
+from doab.model.basin import Basin, crop_name
 from doab.model.operations import Operations
 from doab.plan.reaches import Moved, Reaches
 from doab.plan.solve import Solution
@@ -34,7 +33,7 @@ def accounts_of(solution: Solution, basin: Basin) -> Accounts:
     order = np.argsort(scenarios)
     places = order[np.searchsorted(scenarios[order], in_order.years.scenario)]
     joined = Operations.combined([its for _, its in runs], lambda arrays: np.concatenate(arrays, axis=-1)[..., places])
-    return Accounts(in_order, Design(basin), solution.policy.design, joined)
+    return Accounts(in_order, basin.layout, solution.policy.design, joined)
 
 
 def yearly_accounts(solution: Solution) -> Iterator[Accounts]:

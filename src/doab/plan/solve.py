@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from doab.arrays import Floats, Indices
+from doab.arrays import Floats, Indices, frozen
 from doab.errors import InfeasibleError
 from doab.model.basin import Basin
 from doab.model.dead_pool import steered_lakes
-from doab.model.design import Design
 from doab.model.from_study import basin_of
 from doab.model.operations import Operations
 from doab.model.parts import Demands
@@ -58,7 +57,7 @@ class SolveOptions:
     start: "FixedDesign | None" = None
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Solution:
     """A plan's record, and what its operations are read from. `income` is by scenario.
 
@@ -139,7 +138,7 @@ def solution_of(study: Study, basin: Basin, met: BoundedOptimum, options: SolveO
     solved, money = met.solved, basin.scales.money
     asked, policy = solved.shards.basin, solved.policy
     options.clock.report("auditing the plan")
-    audit_design(basin, Design(basin), policy.design)
+    audit_design(basin, basin.layout, policy.design)
     limits = class_limits(basin, list(YEAR_CLASSES.values())[:-1])
     keeps = len(asked.years) * year_size(asked)[1] <= _MOST_KEPT
     shards = solved.shards.map(_operated, policy, limits, basin.mean_demands, keeps)
@@ -181,7 +180,7 @@ def solution_of(study: Study, basin: Basin, met: BoundedOptimum, options: SolveO
         objective=objective,
         bound=max((met.bound + penalty) * money, objective),
         gap=gap if gap > 1e-14 else 0.0,
-        fixed_choices=Design(basin).has_choices,
+        fixed_choices=basin.layout.has_choices,
         risk=spread.summary(study.risk.tail or USUAL_TAIL, study.risk.weight),
         cost_of_targets=max(met.free * money - objective, 0.0) * met.binds if study.targets else None,
         **tables_of(summary, limits, areas, water, multiplier),

@@ -1,16 +1,14 @@
 """Audit each year's operations and add them up, a few years at a time, where the years are."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from doab.arrays import Flags, Floats, Indices
+from doab.arrays import Flags, Floats, Indices, frozen
 from doab.model.accounts import FULL, Accounts
 from doab.model.basin import Basin
-from doab.model.design import Design
 from doab.model.parts import Demands
 from doab.plan.audit import TOLERANCE, audit_operations
 from doab.plan.limits import Limits
@@ -30,7 +28,7 @@ class Driest(NamedTuple):
     moved: Moved
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Tally:
     """`sums` are weighted by probability, with a last axis for the classes of year.
 
@@ -97,7 +95,7 @@ def tally_accounts(chunks: Iterable[Accounts], limits: Floats, mean_demands: Dem
 
 def audited(shard: Shard, policy: Policy) -> Iterator[Accounts]:
     """Operate a shard's years, a few at a time, and give their accounts once they have passed the audit."""
-    layout = Design(shard.basin)
+    layout = shard.basin.layout
     for basin, operations in shard.operations(policy):
         accounts = Accounts(basin, layout, policy.design, operations)
         audit_operations(accounts)

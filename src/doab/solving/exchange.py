@@ -1,13 +1,13 @@
 """What the searches and the subproblems hand to one another. All is in the basin's units."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from doab.arrays import Floats, Indices
+from doab.arrays import Floats, Indices, frozen
 from doab.model.basin import Basin
 from doab.model.linking import Linking
 from doab.model.operations import Operations
@@ -23,7 +23,7 @@ def tie_tolerance(prices: Floats) -> Floats:
     return np.asarray(TIE + 1e-13 * np.abs(prices).max(axis=-1, keepdims=True))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Point:
     """Where the subproblems are solved: a design, each mean demand's Lagrange multiplier, and any `extra` flow.
 
@@ -56,7 +56,7 @@ class Point:
         )
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Cuts:
     """Optimality cuts: for each group of years, its part of the objective at a point, and the slopes there.
 
@@ -91,7 +91,7 @@ class Cuts:
         return Cuts(value, slope, prices, np.zeros((1, 0)), self.scenario[:1], self.production)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Policy:
     """How to operate a design: the fair operations under each row of `multipliers`, mixed by `weights`."""
 
@@ -109,7 +109,7 @@ class Policy:
         return [Point(self.design, multiplier, None, self.linking) for multiplier in self.multipliers]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Margins:
     """The slopes of the optimum in the natural flow at each river's end [river × period], and in the design."""
 
@@ -140,7 +140,7 @@ def by_year(basin: Basin, parts: Sequence[tuple[Indices, NDArray[Any]]]) -> NDAr
     return np.asarray(values[order[np.searchsorted(scenarios, basin.years.scenario, sorter=order)]])
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Perturbation:
     """A little `extra` natural flow [river, period], or some `districts` held at their larger areas in `design`."""
 
@@ -149,7 +149,7 @@ class Perturbation:
     design: Floats | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Optimum:
     """The best design that a search found, and its `value`. No design does better than `bound`.
 

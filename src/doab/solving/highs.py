@@ -348,10 +348,17 @@ class Solver:
 
     def vertex(self) -> tuple[Basis, Any, list[float]]:
         """The basis; its variables, with row i as −1 − i; and the columns' values."""
+        return self._highs.getBasis(), self.basic_variables(), self._highs.getSolution().col_value
+
+    def basic_variables(self) -> Any:
+        """The variables of the last solve's basis, with row i as −1 − i."""
         highs = self._highs
         # With no coefficients HiGHS factors nothing, and asking for its basic variables would crash it.
-        basic = highs.getBasicVariables()[1] if highs.getNumNz() else -1 - np.arange(highs.getNumRow())
-        return highs.getBasis(), basic, highs.getSolution().col_value
+        return highs.getBasicVariables()[1] if highs.getNumNz() else -1 - np.arange(highs.getNumRow())
+
+    def basic_values(self, rhs: Floats) -> Floats:
+        """The values at which the `basic_variables` by themselves just fill these right-hand sides."""
+        return np.asarray(self._highs.getBasisSolve(rhs)[1]) if self._highs.getNumNz() else rhs
 
 
 def _check(status: Any) -> None:

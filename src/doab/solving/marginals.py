@@ -70,7 +70,7 @@ def _independent_sets(solved: Solved, places: Indices, dry_years: Flags) -> list
     if len(places) < 2:
         return list(places[:, None])
     basin = solved.shards.basin
-    behind = Network(basin, Design(basin).capacities(solved.policy.design)).behind_reach > 0
+    behind = Network(basin, basin.layout.capacities(solved.policy.design)).behind_reach > 0
     is_below = basin.rivers.passes[places[:, 0]] > 0
     when = np.array(
         [dry_years[:, below, period].any(axis=1) for below, period in zip(is_below, places[:, 1], strict=True)]
@@ -102,7 +102,7 @@ def _on_a_corner(solved: Solved, values: Floats, is_dry: Flags) -> Flags:
 def area_values(solved: Solved, clock: Clock) -> Floats:
     """The value of more land in each district that is at a bound; NaN for the others."""
     basin, design = solved.shards.basin, solved.policy.design
-    layout, districts = Design(basin), basin.districts
+    layout, districts = basin.layout, basin.districts
     area = design[layout.area]
     at_bound = (area == districts.min_area) | (area == districts.max_area)
     values = _per_area(basin, layout, area, solved.optimum.margins)

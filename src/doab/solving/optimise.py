@@ -7,12 +7,12 @@ not slight enough, and a smaller one is tried.
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
-from doab.arrays import Floats
+from doab.arrays import Floats, frozen
 from doab.errors import InputError, LimitError, SolverError
 from doab.model.basin import Basin
 from doab.model.design import Design
@@ -38,7 +38,7 @@ _FEW_YEARS, _FEW_CHOICES = 12, 4
 """Two choices of what to build earn just the same only where figures are few and round. Those are always ranked."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Solved:
     """An optimum, the `policy` that operates it, and the `shards` on which that is worked out."""
 
@@ -48,7 +48,7 @@ class Solved:
     policy: Policy
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class BoundedOptimum:
     """No plan that meets the targets is worth more than `bound`. Without them the best is worth `free`."""
 
@@ -98,7 +98,7 @@ def _search(shards: Shards, method: Method, clock: Clock, start: Floats | None) 
 
 
 def _policy(shards: Shards, optimum: Optimum, clock: Clock) -> Policy:
-    layout, design = Design(shards.basin), optimum.design.copy()
+    layout, design = shards.basin.layout, optimum.design.copy()
     for bound in (layout.upper, layout.lower):
         near = abs(design - bound) < _AT_BOUND * layout.typical
         design[near] = bound[near]
@@ -127,7 +127,7 @@ def ranked_by_mean(basin: Basin, optimum: Optimum, solve: Callable[[Basin], Solv
 
 def _least_design(basin: Basin, method: Method, optimum: Optimum, workers: Workers, clock: Clock) -> Optimum:
     """Of the designs as good as `optimum`, find the one that equips least land, and then adds least capacity."""
-    layout = Design(basin)
+    layout = basin.layout
     size = np.zeros(layout.size)
     size[layout.area], size[layout.added] = 1.0, _CAPACITY_AFTER_LAND
     if not _may_be_tied(basin, layout, optimum, size):
@@ -154,8 +154,9 @@ def _may_be_tied(basin: Basin, layout: Design, optimum: Optimum, size: Floats) -
     if layout.has_choices and len(basin.years) <= _FEW_YEARS and len(layout.built) <= _FEW_CHOICES:
         return True
     shrinks = (optimum.design - optimum.least_design(size)) / layout.typical
-    # Short of the exact corner, the cuts always point a little way off.
-    least = 1e-6 if relative_gap(optimum.value, optimum.bound) < _AS_GOOD / 10 else 1e-3
+    # The cuts point a little way off unless they meet in the exact corner, and under mean demands they seldom do.
+    is_exact = relative_gap(optimum.value, optimum.bound) < _AS_GOOD / 10
+    least = 1e-6 if is_exact and (len(basin.years) <= _FEW_YEARS or not len(basin.mean_demands)) else 3e-3
     return bool(shrinks[size > 0].max() > least and size @ (shrinks * layout.typical) > 0)
 
 

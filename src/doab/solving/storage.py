@@ -13,7 +13,6 @@ from doab.arrays import Flags, Floats, Indices
 from doab.errors import LimitError
 from doab.model.accounts import Accounts
 from doab.model.basin import Basin
-from doab.model.design import Design
 from doab.model.extensive import sparse_matrix
 from doab.model.linking import Linking, starts_of
 from doab.model.programme import Programme
@@ -21,7 +20,7 @@ from doab.model.terms import Terms, factor_table
 from doab.solving.benders.shard import Shard
 from doab.solving.clock import Clock
 from doab.solving.exchange import Point, Policy
-from doab.solving.highs import Outcome, Solver
+from doab.solving.highs import REPEATED, Outcome, Solver
 from doab.solving.workers.local import Shards
 
 KEPT = 1e-8
@@ -125,7 +124,7 @@ def _fullest_ends(basin: Basin, design: Floats, parts: list[_Operated]) -> Float
     The variables are the change in each storage through the record. They may use up the slack of the model's own
     rows, so whatever those say still holds. A reservoir with no limit could hold ever more, so it keeps the least.
     """
-    layout, carrying = Design(basin), basin.reservoirs.carrying
+    layout, carrying = basin.layout, basin.reservoirs.carrying
     now = _by_scenario(parts, [part.storage for part in parts])[:, :, 1:]
     # A year's start is the end of the one before. One that a `start_storage` fixes cannot change.
     changes = np.arange(now.size).reshape(now.shape)
@@ -148,7 +147,7 @@ def _fullest_ends(basin: Basin, design: Floats, parts: list[_Operated]) -> Float
 
     room, works = np.maximum(layout.room(design)[carrying] - now, 0.0), basin.reservoirs.works[carrying]
     gain = np.broadcast_to(np.where(np.isinf(layout.capacities(design)[works]), -1.0, 1.0)[:, None], now.shape)
-    highs = Solver()
+    highs = Solver(**REPEATED)
     bounds, row_bounds = (-now.ravel(), room.ravel()), (np.where(equal, 0.0, -np.inf), slack)
     highs.load(gain.flatten(), bounds, sparse_matrix(entries, (height, now.size)), row_bounds)
     if highs.run() is Outcome.OPTIMAL:

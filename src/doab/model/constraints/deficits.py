@@ -4,10 +4,9 @@ import numpy as np
 
 from doab.arrays import Floats, Indices
 from doab.model.accounts import Accounts
-from doab.model.basin import Basin
+from doab.model.basin import Basin, crop_name
 from doab.model.constraints.family import Family
 from doab.model.constraints.water import Water
-from doab.model.design import crop_name
 from doab.model.terms import Rows, Terms
 from doab.model.variables import Variables
 

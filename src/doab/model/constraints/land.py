@@ -6,15 +6,16 @@ Columns are places in the design vector.
 import numpy as np
 
 from doab.arrays import Floats, Indices
-from doab.model.basin import Basin
-from doab.model.design import Design, crop_name
+from doab.model.basin import Basin, crop_name, design_names
+from doab.model.design import Design
 from doab.model.parts import NONE
 from doab.model.terms import Rows, Terms
 from doab.study.measures.calendar import MONTHS
 
 
-def design_rows(basin: Basin, design: Design) -> Rows:
+def design_rows(basin: Basin) -> Rows:
     """The rows on land; S − extension ≤ existing_area; and what holds of the yes-or-no choices even in part."""
+    design = basin.layout
     extended = np.arange(len(design.extended))
     on_existing = Rows.of(
         [("existing_area", basin.districts.names[district]) for district in design.extended],
@@ -22,19 +23,20 @@ def design_rows(basin: Basin, design: Design) -> Rows:
         Terms.of(extended, design.extension, -1.0),
         rhs=basin.districts.existing_area[design.extended],
     )
-    return Rows.stack(land_rows(basin, design), on_existing, *_rows_on_choices(design))
+    return Rows.stack(land_rows(basin, design), on_existing, *_rows_on_choices(basin))
 
 
-def _rows_on_choices(design: Design) -> list[Rows]:
+def _rows_on_choices(basin: Basin) -> list[Rows]:
     """least × built − added ≤ 0, and Σ built ≤ 1 over the choices that have the same `one_of`."""
+    design = basin.layout
     if not len(design.built):
         return []
-    names = [design.names[place][1:] for place in design.built] if design.least.any() else []
+    names = design_names(basin) if design.least.any() else []
     sized, labelled = np.flatnonzero(design.least > 0), np.flatnonzero(design.one_of != NONE)
     labels, row = np.unique(design.one_of[labelled], return_inverse=True)
     return [
         Rows.of(
-            [("least_if_built", *names[choice]) for choice in sized],
+            [("least_if_built", *names[design.built[choice]][1:]) for choice in sized],
             Terms.of(np.arange(len(sized)), design.built[sized], design.least[sized]),
             Terms.of_columns(design.addition[sized], -1.0),
         ),
@@ -93,11 +95,12 @@ def _season_rows(basin: Basin, design: Design, district: int) -> Rows:
     )
 
 
-def choice_rows(design: Design) -> Rows:
+def choice_rows(basin: Basin) -> Rows:
     """size − (greatest − free) × built ≤ free: nothing is added to what is free of it unless it is built."""
+    design = basin.layout
     undecided = np.flatnonzero(design.lower[design.built] < design.upper[design.built])
     addition, built, free = design.addition[undecided], design.built[undecided], design.free[undecided]
-    rows, names = np.arange(len(undecided)), design.names if len(undecided) else []
+    rows, names = np.arange(len(undecided)), design_names(basin) if len(undecided) else []
     return Rows.of(
         [("only_if_built", *names[place][1:]) for place in built],
         Terms.of(rows, addition, 1.0),

@@ -6,10 +6,9 @@ import numpy as np
 
 from doab.arrays import Flags, Floats, Indices
 from doab.model.accounts import Accounts, gathered
-from doab.model.basin import Basin, Years
+from doab.model.basin import Basin, Years, works_name
 from doab.model.constraints.family import Family, Label, Limit, Network
 from doab.model.constraints.water import Water
-from doab.model.design import works_name
 from doab.model.parts import NONE
 from doab.model.terms import Name, Rows, Terms, marks
 

@@ -3,7 +3,6 @@
 import numpy as np
 
 from doab.arrays import Floats
-from doab.model.design import Design
 from doab.model.parts import NONE
 from doab.plan.reasons.reserves import as_years
 from doab.plan.records.plan import PlanRecord
@@ -68,7 +67,7 @@ def _nets(summary: Summary) -> tuple[Floats, Floats]:
 
 def _per_area(summary: Summary, net: Floats) -> Floats:
     """[district], with the shares that make the most of it."""
-    basin, layout = summary.basin, Design(summary.basin)
+    basin, layout = summary.basin, summary.basin.layout
     shares = layout.share.copy()
     shares[layout.chosen] = best_shares(basin, layout, net[layout.chosen])
     return np.bincount(basin.crops.district, shares * net, len(summary.area)).astype(float)

@@ -7,8 +7,8 @@ import numpy as np
 
 from doab.arrays import Floats
 from doab.model.accounts import INCOME_PARTS, gathered
-from doab.model.basin import Basin
-from doab.model.design import NOTHING, Design, crop_name
+from doab.model.basin import Basin, crop_name
+from doab.model.design import NOTHING
 from doab.plan.records.plan import Income
 from doab.plan.spread import longest_runs
 from doab.plan.tally import Tally
@@ -28,7 +28,7 @@ class Summary:
         cleaned = {name: np.where(tally.sums[name] > crumb, tally.sums[name], 0.0) for name in _NEVER_NEGATIVE}
         tally = replace(tally, sums=tally.sums | cleaned)
         self.study, self.basin, self.tally, self.scales = study, basin, tally, basin.scales
-        layout = Design(basin)
+        layout = basin.layout
         self.area, self.crop_area = design[layout.area], layout.crop_areas(design)
         self.capacity = layout.capacities(design)
         added = self.area - basin.districts.existing_area

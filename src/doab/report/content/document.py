@@ -1,9 +1,9 @@
 """What a result says, apart from how it is shown."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+from doab.arrays import frozen
 from doab.report.content.chart import Chart
 from doab.report.content.sheet import Sheet
 
@@ -14,7 +14,7 @@ Block = Sheet | list[Chart]
 """A table, or charts that stand side by side."""
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@frozen
 class Opening:
     """A page's first screen, which is a decision. `answers` has a short text under each of a reader's questions."""
 
@@ -25,7 +25,7 @@ class Opening:
     answers: Mapping[str, str]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@frozen
 class Section:
     """A part of a page. `folded` tables open on a click, and `parts` are its subsections."""
 
@@ -37,7 +37,7 @@ class Section:
     parts: Sequence["Section"] = ()
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@frozen
 class Document:
     """A result in words and tables. `lead` is the words, `brief` the tables for a terminal, and `sheets` go to files.
 
@@ -58,7 +58,7 @@ class Document:
     opening: Opening | None = None
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@frozen
 class View(Generic[Shown]):
     """How one kind of record becomes a document, its charts, and the sections of its page."""
 

@@ -1,8 +1,9 @@
 """What a plan's money comes to, as sentences and tables: its cash flow first, and then the level yearly figures."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import field, replace
 
+from doab.arrays import frozen
 from doab.plan.records.fields import Labels, as_plain, declared
 from doab.plan.records.money import AppraisalRow, CashFlow, CashYear, Delay, FinanceFigures, Increment, SwitchingValue
 from doab.plan.records.plan import Income, PlanRecord
@@ -17,11 +18,11 @@ _CASH_NOTE = (
 )
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+@frozen
 class CashSheet(Sheet):
     """The table of a cash flow, with the record from which a workbook makes it live."""
 
-    flow: CashFlow
+    flow: CashFlow = field(kw_only=True)
 
     @property
     def no_rate(self) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Literal
 
+from doab.arrays import frozen
 from doab.plan.records.fields import Labels, ResultRecord, Unit, declared
 from doab.report.content.digits import decimals_for, number, percent
 
@@ -23,7 +24,7 @@ class Column:
     unit: str = ""
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@frozen
 class Sheet:
     """A table. `name` is its file's and its data frame's, and `note` says how to read it.
 

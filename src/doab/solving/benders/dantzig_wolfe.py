@@ -1,13 +1,10 @@
 """Meet the mean demands by mixing known ways to operate: a Dantzig-Wolfe master, and its column generation."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from doab.arrays import Floats
+from doab.arrays import Floats, frozen
 from doab.errors import SolverError
 from doab.model.accounts import Accounts
-from doab.model.design import Design
 from doab.solving.benders.shard import Shard
 from doab.solving.clock import Clock
 from doab.solving.exchange import Policy
@@ -19,7 +16,7 @@ MET = 1e-9
 """A demand counts as met when it is short by no more than this share."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Mix:
     """The best mix. `value` is after the penalty for any `shortfall`, and `multiplier` is each demand's price."""
 
@@ -115,7 +112,7 @@ def demand_policy(shards: Shards, design: Floats, multiplier: Floats, clock: Clo
 def totals(shard: Shard, policy: Policy, risk_weight: float) -> Floats:
     """The shard's part of the objective under this weight, and then of each mean demand's production."""
     sums = np.zeros(1 + policy.multipliers.shape[1])
-    design = Design(shard.basin)
+    design = shard.basin.layout
     for basin, operations in shard.operations(policy):
         accounts = Accounts(basin, design, policy.design, operations)
         counted = income = accounts.income

@@ -8,7 +8,6 @@ import numpy as np
 from doab.arrays import Floats
 from doab.errors import LimitError, SolverError
 from doab.model.basin import Basin
-from doab.model.design import Design
 from doab.model.variations import sampled
 from doab.solving.benders.level_method import LevelMethod
 from doab.solving.benders.search import EXACT, Benders
@@ -22,8 +21,8 @@ CLOSE, MANY_YEARS = 1e-9, 20_000
 """With so many years, one year more or less moves no reliability, and this gap is enough."""
 _ROUGH = 1e-3
 """A gap at which it is already plain whether the penalty on elastic slack is too low, and what is worth building."""
-_FIRST_LOOK = 0.03
-"""Over the sample's size, this is the gap at which its optimum is as near the true one as it will get."""
+_FIRST_LOOK = 0.25
+"""Over the sample's size to the power 1.5, this is the gap at which its optimum is near enough to the true one."""
 PATIENCE = 300.0
 """Seconds for choosing what to build, when no time limit is given."""
 _FEW_CHOICES = 6
@@ -47,7 +46,7 @@ def _optimum(shards: Shards, clock: Clock, start: Floats | None) -> Optimum:
     basin = shards.basin
     search = _search(shards, clock, "searching for the design", start, is_final=True)
     goal = EXACT if len(basin.years) < MANY_YEARS else CLOSE
-    if Design(basin).has_choices:
+    if basin.layout.has_choices:
         return _with_fixed_costs(search, basin, goal, start)
     optimum = _outcome(search, basin, _converge(search, basin, max(goal, clock.gap)))
     # A search that ends at the gap that was asked for is short of the optimum, where water and land are priced.
@@ -81,7 +80,7 @@ def _outcome(search: Benders, basin: Basin, finished: bool) -> Optimum:
 
 def _with_fixed_costs(search: Benders, basin: Basin, goal: float, start: Floats | None) -> Optimum:
     """Choose what to build too. A first search, of the relaxation, gives a bound and cuts to choose by."""
-    layout = Design(basin)
+    layout = basin.layout
     is_done = _converge(search, basin, _ROUGH, until=search.clock.seconds + _FIRST_SHARE * search.clock.left)
     if is_done and not search.is_feasible and len(basin.mean_demands):
         raise UnmetError
@@ -131,8 +130,8 @@ def _search(
         first = _search(
             Threads(1).spread(sample), clock.within(_FIRST_SHARE * clock.left), "a first look at a sample of years"
         )
-        first.run(_FIRST_LOOK / count)
-        search.start_at(first.best[: Design(basin).size], first.multiplier, 0.3 / np.sqrt(count))
+        first.run(_FIRST_LOOK / count**1.5)
+        search.start_at(first.best[: basin.layout.size], first.multiplier, 0.3 / np.sqrt(count))
     return search
 
 

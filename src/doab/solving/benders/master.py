@@ -1,13 +1,10 @@
 """The Benders master: the best design under the optimality cuts found so far, within a trust region (a box)."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from doab.arrays import Flags, Floats, Indices
+from doab.arrays import Flags, Floats, Indices, frozen
 from doab.model.basin import Basin
 from doab.model.constraints.land import choice_rows, design_rows
-from doab.model.design import Design
 from doab.model.linking import LinkingVariables
 from doab.model.terms import Rows, Terms
 from doab.solving.build_choices import Limits
@@ -22,7 +19,7 @@ _SAME_CUT = 1e-14
 """Cuts from the same bases differ by rounding alone, which is below this share of their size."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Proposal:
     """The master's optimum. `value` is what the cuts allow at `design`, and `bound` what they allow anywhere.
 
@@ -36,7 +33,7 @@ class Proposal:
     multiplier: Floats
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _CutPool:
     """The cuts in the master, in the order of its rows.
 
@@ -47,6 +44,7 @@ class _CutPool:
     level: Floats
     slope: Floats
     prices: Floats
+    linking: Floats
     multiplier: Floats
     idle: Floats
     weight: Floats
@@ -64,17 +62,23 @@ class Master:
 
     Its columns are the design, the linking variables and then the θ. Its objective is `scale` times the model's:
     HiGHS's tolerances are absolute, so cuts are enlarged to be met to more digits.
+
+    A crop that a year can water in full has the same slope in all of that year's cuts. So each group's first slope
+    stands in the objective, and its cuts hold only how they differ from that. This halves their coefficients.
     """
 
-    def __init__(self, basin: Basin, design: Design, linking_variables: LinkingVariables) -> None:
-        self._design, self._linking_variables, self._quantity = design, linking_variables, basin.mean_demands.quantity
+    def __init__(self, basin: Basin, linking_variables: LinkingVariables) -> None:
+        design = basin.layout
+        self._basin, self._design = basin, design
+        self._linking_variables, self._quantity = linking_variables, basin.mean_demands.quantity
         self._size = design.size + len(linking_variables.first)
-        self._rows = Rows.stack(design_rows(basin, design), linking_variables.rows())
+        self._rows = Rows.stack(design_rows(basin), linking_variables.rows())
         self._highs = Solver(**REPEATED)
         self._groups, self._rounds, self.scale = 0, 0, 1.0
-        widths = (design.size, basin.years.available[0].size, len(self._quantity))
-        slope, prices, multiplier = (np.zeros((0, width)) for width in widths)
-        self._pool = _CutPool(np.zeros(0, dtype=np.intp), np.zeros(0), slope, prices, multiplier, *np.zeros((2, 0)))
+        linking_rows = linking_variables.columns.shape[1] if basin.carries_over else 0
+        widths = (design.size, basin.years.available[0].size, linking_rows, len(self._quantity))
+        by_cut = [np.zeros((0, width)) for width in widths]
+        self._pool = _CutPool(np.zeros(0, dtype=np.intp), np.zeros(0), *by_cut, *np.zeros((2, 0)))
 
     def broken_districts(self, design: Floats) -> Flags:
         """Mark the districts whose areas in this design break a row."""
@@ -83,24 +87,30 @@ class Master:
         is_broken = np.where(rows.equal, np.abs(excess), excess) > _BROKEN
         return np.isin(self._design.area, terms.columns[is_broken[terms.rows]])
 
-    def _begin(self, groups: int) -> None:
-        self._groups, self.scale = groups, 8.0 * groups
+    def _begin(self, first_slope: Floats) -> None:
+        groups = len(first_slope)
+        self._groups, self.scale, self._first_slope = groups, 8.0 * groups, first_slope
         self._columns = np.column_stack(
             [np.tile(np.arange(self._design.size), (groups, 1)), self._size + np.arange(groups)]
         )
-        free, gain = np.full(self._size + groups, np.inf), np.append(np.zeros(self._size), np.ones(groups))
+        free = np.full(self._size + groups, np.inf)
+        self._gain = gain = np.append(np.zeros(self._size), np.ones(groups))
+        gain[: self._design.size] = self.scale * first_slope.sum(axis=0)
         self._highs.load(gain, (-free, free), np.zeros((0, len(gain))), (np.zeros(0), np.zeros(0)))
         self._highs.add_constraints(self._rows)
 
     def add(self, point: Point, cuts: Cuts) -> None:
+        # Multipliers on mean demands change from round to round, and with them every slope.
+        can_repeat = point.linking is not None or not len(point.multiplier)
         if not self._groups:
-            self._begin(len(cuts.value))
+            self._begin(cuts.slope * can_repeat)
         self._drop_idle()
         self._rounds += 1
         self._pool.idle[:] += 1
-        level = cuts.value - cuts.slope @ point.design
+        level, differs = cuts.value - cuts.slope @ point.design, cuts.slope - self._first_slope
+        differs[np.abs(differs) <= _SAME_CUT * np.abs(cuts.slope)] = 0.0
         # A cut's row has the design, its year's linking variables if any, and its own θ.
-        columns, values = self._columns, np.hstack([-self.scale * cuts.slope, np.ones((self._groups, 1))])
+        columns, values = self._columns, np.hstack([-self.scale * differs, np.ones((self._groups, 1))])
         if point.linking is None:
             level -= point.multiplier @ self._quantity / self._groups
         else:
@@ -109,10 +119,9 @@ class Master:
             columns, values = np.hstack([columns, places]), np.hstack([values, slopes])
         plain_level = level if point.extra is None else level - cuts.prices @ point.extra.ravel()
         multiplier = point.multiplier[None].repeat(self._groups, axis=0)
-        new_cuts = _CutPool(
-            np.arange(self._groups), plain_level, cuts.slope, cuts.prices, multiplier, *np.zeros((2, self._groups))
-        )
-        if len(self._pool.level) and point.linking is None and not len(point.multiplier):
+        by_cut = plain_level, cuts.slope, cuts.prices, cuts.linking, multiplier
+        new_cuts = _CutPool(np.arange(self._groups), *by_cut, *np.zeros((2, self._groups)))
+        if len(self._pool.level) and can_repeat:
             is_new = ~self._repeats(new_cuts)
             new_cuts, columns, values, level = new_cuts.select(is_new), columns[is_new], values[is_new], level[is_new]
         row, entry = np.nonzero(values)
@@ -124,8 +133,8 @@ class Master:
         """Which groups give their latest cut again, as most do near the optimum. That cut counts as fresh instead."""
         old, latest = self._pool, np.zeros(self._groups, dtype=np.intp)
         np.maximum.at(latest, old.group, np.arange(len(old.group)))
-        before = np.column_stack([old.level[latest], old.slope[latest], old.prices[latest]])
-        now = np.column_stack([new.level, new.slope, new.prices])
+        before = np.column_stack([old.level[latest], old.slope[latest], old.prices[latest], old.linking[latest]])
+        now = np.column_stack([new.level, new.slope, new.prices, new.linking])
         is_same = np.abs(now - before).max(axis=1) <= _SAME_CUT * np.abs(now).sum(axis=1)
         is_same &= old.group[latest] == new.group
         old.idle[latest[is_same]] = np.minimum(old.idle[latest[is_same]], 0)
@@ -155,7 +164,7 @@ class Master:
         # The same duals bound the programme without the box: each side that binds moves out to its limit.
         pulled = np.abs(pull) > _NO_PULL
         beyond = (np.where(pull > 0, limits[1], limits[0]) - design)[pulled] @ pull[pulled]
-        value = float(values[self._size :].sum()) / self.scale
+        value = float(values @ self._gain) / self.scale
         multiplier = self._pool.weight @ self._pool.multiplier / self._groups
         if self._linking_variables.quotas.size:
             on_quotas = duals[len(self._rows) - len(multiplier) : len(self._rows)]
@@ -177,7 +186,7 @@ class Master:
         self._pool.idle[self._pool.weight > 0] = -np.inf
         highs = self._highs.as_mixed_integer(self._design.built)
         highs.set_bounds(np.arange(self._size), *box)
-        highs.add_constraints(choice_rows(self._design))
+        highs.add_constraints(choice_rows(self._basin))
         highs.set(**PLAIN_BRANCHING)
         return highs
 
@@ -190,7 +199,7 @@ class Master:
         They are kept longer as the search goes on, so that it cannot circle for ever.
         """
         is_rich = self._groups >= _MANY_GROUPS and self._design.size >= _MANY_GROUPS
-        patience = 2 + self._rounds // 20 if is_rich else 6 + 2 * self._design.size // self._groups
+        patience = 4 + self._rounds // 20 if is_rich else 6 + 2 * self._design.size // self._groups
         idle = self._pool.idle > patience
         if idle.sum() > max(0 if is_rich else len(idle) // 3, 40):
             self._highs.delete_rows(self._cut_rows()[idle])

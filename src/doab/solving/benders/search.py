@@ -8,7 +8,6 @@ point bounds the optimum. Where water is carried over, "the design" here has the
 import numpy as np
 
 from doab.arrays import Floats
-from doab.model.design import Design
 from doab.model.linking import LinkingVariables, first_penalty
 from doab.solving.benders.master import Master, Proposal
 from doab.solving.benders.shard import Shard
@@ -43,9 +42,9 @@ class Benders:
     def __init__(self, shards: Shards, clock: Clock, stage: str, *, is_final: bool = False) -> None:
         self._shards, self.clock, self._stage = shards, clock, stage
         self._basin = basin = shards.basin
-        self._design = design = Design(basin)
+        self._design = design = basin.layout
         self._linking_variables = linking_variables = LinkingVariables(basin, design)
-        self._master = Master(basin, design, linking_variables)
+        self._master = Master(basin, linking_variables)
         self._typical = np.append(design.typical, np.ones(len(linking_variables.first)))
         self._extra: Floats | None = None
         self._final_clock = clock if is_final and clock.limit < np.inf else None

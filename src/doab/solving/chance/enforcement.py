@@ -1,15 +1,12 @@
 """Meet targets by enforcing them in chosen scenarios, at a penalty on what goes short; and choose those quickly."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from doab.arrays import Flags, Floats, Indices
+from doab.arrays import Flags, Floats, Indices, frozen
 from doab.errors import LimitError, SolverError
 from doab.model.accounts import FULL, Accounts
 from doab.model.basin import Basin
 from doab.model.chance import REACHED
-from doab.model.design import Design
 from doab.model.variations import with_enforced
 from doab.solving.benders.shard import Shard
 from doab.solving.chance.incumbent import Incumbent
@@ -23,7 +20,7 @@ RAISES = (1, 20, 400)
 _MOST_ATTEMPTS, _NO_GAIN = 12, 1e-6
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Enforced:
     """The optimum with some scenarios enforced. `kept[year, target]` marks where a target really is met."""
 
@@ -94,7 +91,7 @@ def first_plan(basin: Basin, free: Solved, incumbent: Incumbent, workers: Worker
 def least_plan(basin: Basin, workers: Workers, clock: Clock) -> Enforced | None:
     """The last resort when the time is up: the least design there can be, with the wettest years enforced."""
     years = _least_loss(basin, np.zeros((len(basin.years), len(basin.targets))))
-    plan = solve_enforced(basin, years, "decompose", workers, clock, np.maximum(Design(basin).lower, 0.0))
+    plan = solve_enforced(basin, years, "decompose", workers, clock, np.maximum(basin.layout.lower, 0.0))
     return plan if plan and plan.meets(basin) else None
 
 
@@ -124,7 +121,7 @@ def _least_loss(basin: Basin, loss: Floats) -> Flags:
 
 
 def _served(shard: Shard, policy: Policy) -> tuple[Indices, Flags]:
-    layout, scenarios, served = Design(shard.basin), [], []
+    layout, scenarios, served = shard.basin.layout, [], []
     for basin, operations in shard.operations(policy):
         scenarios.append(basin.years.scenario)
         served.append(Accounts(basin, layout, policy.design, operations).target_full.T)
@@ -132,7 +129,7 @@ def _served(shard: Shard, policy: Policy) -> tuple[Indices, Flags]:
 
 
 def _dry_shares(shard: Shard, policy: Policy) -> tuple[Indices, Floats]:
-    layout, scenarios, shares = Design(shard.basin), [], []
+    layout, scenarios, shares = shard.basin.layout, [], []
     for basin, operations in shard.operations(policy):
         supplied = 1 - operations.short.sum(axis=1) / np.maximum(basin.towns.need.sum(axis=1, keepdims=True), 1e-30)
         watered = np.vstack([Accounts(basin, layout, policy.design, operations).watered, supplied])

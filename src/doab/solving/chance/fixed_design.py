@@ -12,7 +12,6 @@ from doab.arrays import Flags, Floats
 from doab.model.accounts import FULL
 from doab.model.basin import Basin
 from doab.model.chance import may_fail
-from doab.model.design import Design
 from doab.model.extensive import Linear, sparse_matrix
 from doab.model.variations import with_enforced, without_money
 from doab.solving.chance.branching import mixed_integer
@@ -28,7 +27,7 @@ _NO_LOSS = 1e-11
 
 def has_fixed_design(basin: Basin) -> bool:
     """Whether only the operations are open, and each year can be valued alone under each set of targets."""
-    design = Design(basin)
+    design = basin.layout
     sizes = np.concatenate([design.area, design.crop_area, design.added])
     is_fixed = not len(design.crop_area) and bool((design.lower[sizes] == design.upper[sizes]).all())
     # A dead pool's penalty would be taken for land that is left dry.
@@ -45,7 +44,7 @@ def cheapest_enforcement(basin: Basin, workers: Workers) -> tuple[Flags | None, 
     # With no money at stake, a year's value is minus the area or the volume that it cannot help leaving short.
     dry = -np.column_stack([_values(without_money(basin), kept, 1.0, workers) for kept in sets])
     needs = np.where(basin.towns.need > 0, basin.towns.need, np.inf).min(axis=1)
-    sizes = np.append(Design(basin).crop_areas(Design(basin).lower), needs)
+    sizes = np.append(basin.layout.crop_areas(basin.layout.lower), needs)
     covers = np.hstack([basin.targets.covers, basin.targets.covers_town])
     smallest = np.where(sets @ covers & (sizes > 0), sizes, np.inf).min(axis=1)
     loss = np.where(dry > (1 - FULL) * smallest, np.inf, np.maximum(values[:, :1] - values, 0.0))
@@ -62,7 +61,7 @@ def cheapest_enforcement(basin: Basin, workers: Workers) -> tuple[Flags | None, 
 
 def _values(basin: Basin, kept: Flags, penalty: float, workers: Workers) -> Floats:
     always = np.broadcast_to(kept, (len(basin.years), len(kept)))
-    return yearly_values(with_enforced(basin, always, penalty), Point(Design(basin).lower, np.zeros(0)), workers)
+    return yearly_values(with_enforced(basin, always, penalty), Point(basin.layout.lower, np.zeros(0)), workers)
 
 
 def _best_sets(sets: Flags, loss: Floats, probability: Floats, failing: Floats) -> tuple[Flags | None, float]:

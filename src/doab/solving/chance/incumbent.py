@@ -1,10 +1,8 @@
 """The incumbent, which is the best plan so far, and the bound that no plan can beat."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from doab.arrays import Flags, Floats
+from doab.arrays import Flags, Floats, frozen
 from doab.solving.clock import Clock, relative_gap
 
 PROVEN = 1e-7
@@ -13,7 +11,7 @@ _TO_SPARE = 0.999
 """The search aims a little inside the gap that was asked for, so that rounding cannot leave the plan outside it."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Candidate:
     """A plan that meets the targets by serving `enforced[year, target]`. `values` are a `ShortfallForm`'s columns."""
 

@@ -8,7 +8,6 @@ from doab.arrays import Floats
 from doab.errors import DoabError, InfeasibleError, LimitError
 from doab.model.basin import Basin
 from doab.model.chance import REACHED
-from doab.model.design import Design
 from doab.model.variations import without_money
 from doab.solving.chance.branching import mixed_integer
 from doab.solving.chance.quantile_cuts import QuantileCuts
@@ -73,5 +72,5 @@ def _years_that_could(basin: Basin) -> Floats:
 
 def _at_the_least(basin: Basin) -> QuantileCuts:
     cuts = QuantileCuts(SingleScenarios(basin))
-    cuts.separate(np.maximum(Design(basin).lower, 0.0), [(target,) for target in range(len(basin.targets))])
+    cuts.separate(np.maximum(basin.layout.lower, 0.0), [(target,) for target in range(len(basin.targets))])
     return cuts

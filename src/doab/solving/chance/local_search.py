@@ -10,11 +10,10 @@ than in the second. So the second is enforced instead, and the farm ends at 200.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
-from doab.arrays import Flags, Floats, Indices
+from doab.arrays import Flags, Floats, Indices, frozen
 from doab.model.accounts import FULL
 from doab.model.chance import may_fail
 from doab.solving.build_choices import Limits
@@ -37,7 +36,7 @@ _PRESSING, _PRESSES, _LEAST_SHORT = 0.7, (0.3, 1.0, 3.0), 0.03
 _BOLDNESS = 0.003
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _Trial:
     """The best design for some enforced years. `merit` is its objective less the penalties.
 

@@ -9,16 +9,15 @@ the area is at most 200 ha, and anything above 100 ha uses up that one failure.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from doab.arrays import Floats, Indices
+from doab.arrays import Floats, Indices, frozen
 from doab.errors import LimitError
 from doab.model.basin import Basin
 from doab.model.chance import covered_needs, may_fail
 from doab.model.constraints.land import design_rows
-from doab.model.design import Design
 from doab.solving.benders.decompose import decompose
 from doab.solving.build_choices import Limits
 from doab.solving.chance.single_scenario import SLACK, Group, SingleScenarios, finite_limits
@@ -31,7 +30,7 @@ _SERVED_IN_A_ROW = 6
 """Years are tried from dry to wet, until so many in a row could serve the design."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class QuantileCut:
     """`direction` · design ≤ `most[year]` in a year in which none of the `group` fails, and ≤ `top` in any plan."""
 
@@ -79,7 +78,7 @@ class QuantileCuts:
 
     def limits(self) -> Limits:
         """The design's limits, with no area larger than the tops and the rows on land allow."""
-        design, highs = Design(self._scenarios.basin), self._on_land()
+        design, highs = self._scenarios.basin.layout, self._on_land()
         (lower, upper), every = finite_limits(design), np.arange(design.size)
         for cut in self.found:
             highs.add_rows(cut.direction[None], np.full(1, -np.inf), np.full(1, cut.top))
@@ -93,9 +92,9 @@ class QuantileCuts:
         return [-_highest(highs, -cut.direction) for cut in self.found]
 
     def _on_land(self) -> Solver:
-        design, highs, nothing = Design(self._scenarios.basin), Solver(**SMALL), np.zeros(0)
+        design, highs, nothing = self._scenarios.basin.layout, Solver(**SMALL), np.zeros(0)
         highs.load(np.zeros(design.size), finite_limits(design), np.zeros((0, design.size)), (nothing, nothing))
-        highs.add_constraints(design_rows(self._scenarios.basin, design))
+        highs.add_constraints(design_rows(self._scenarios.basin))
         return highs
 
     def _separate(self, design: Floats, group: Group) -> None:

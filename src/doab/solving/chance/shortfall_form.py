@@ -3,12 +3,11 @@
 Each irrigated area y becomes A − dry. Most years then need no columns at all, which `generation.py` makes use of.
 """
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from doab.arrays import Flags, Floats, Indices
+from doab.arrays import Flags, Floats, Indices, frozen
 from doab.model.basin import Basin
 from doab.model.constraints.deficits import served
 from doab.model.design import Design
@@ -22,7 +21,7 @@ _LARGE = 300_000
 """With more coefficients than this, one solve of the programme takes seconds."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ShortfallForm(Linear):
     """Its first rows and columns are those of `extensive`.
 

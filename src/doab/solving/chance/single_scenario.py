@@ -45,7 +45,7 @@ class SingleScenarios:
     """Every year of a basin. Years whose rows have the same coefficients share one programme."""
 
     def __init__(self, basin: Basin) -> None:
-        self.basin, self.upper = basin, finite_limits(Design(basin))[1]
+        self.basin, self.upper = basin, finite_limits(basin.layout)[1]
         basin = replace(
             basin,
             mean_demands=basin.mean_demands.select(slice(0)),

@@ -10,12 +10,11 @@ kinds that every plan meets anyway, but that a plan with fractions of failures d
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from doab.arrays import Floats, Indices
+from doab.arrays import Floats, Indices, frozen
 from doab.model.chance import may_fail
 from doab.model.extensive import Linear, sparse_matrix
 from doab.solving.build_choices import Limits
@@ -23,7 +22,7 @@ from doab.solving.chance.quantile_cuts import QuantileCut
 from doab.solving.chance.shortfall_form import ShortfallForm
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class MixingSet:
     """A quantile cut's steps: the `row` that holds the design to the height climbed, and how much each step `rises`."""
 
@@ -31,7 +30,7 @@ class MixingSet:
     rises: Floats
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Strengthened(Linear):
     """A `ShortfallForm` with more rows and columns. The columns `steps` are those of all `mixing_sets` in turn.
 

@@ -3,13 +3,14 @@
 A year of a real basin has hundreds of rows for its reaches and months, and a tenth of them ever bind. So they are
 left out until a solution oversteps them. A solution that oversteps none is optimal with all of them, and their
 prices are 0. Years are put side by side because a call to HiGHS costs more than the few steps that one year needs.
+After a very small change they seldom need any, so the last basis is tried first.
 """
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from doab.arrays import Floats, Indices
+from doab.arrays import Flags, Floats, Indices
 from doab.model.programme import Programme
 from doab.model.terms import Terms, factor_table
 from doab.solving.highs import REPEATED, TOLERANCE, Basis, Solver
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 
 _ROWS_AT_ONCE, _ONE_ROW_IN = 12, 30
 """Of the rows that a year oversteps, the worst so many are added, or one in so many. They mend most of the others."""
+_SMALL_CHANGE = 1e-3
+"""The last basis is worth a try if no bound or limit has moved by more."""
 
 
 class Matrices:
@@ -59,6 +62,16 @@ class Matrices:
         return Terms.of(row, years[row] * self.shape[1] + columns[entry], values)
 
 
+class _Last(NamedTuple):
+    """What a batch was last solved for, and the solution."""
+
+    upper: Floats
+    residual: Floats
+    values: Floats
+    reduced: Floats
+    price: Floats
+
+
 class Batch:
     """Unless it is `resident`, its programme is dropped after each solve and only the basis is kept, to save memory."""
 
@@ -69,9 +82,20 @@ class Batch:
         self._highs: Solver | None = None
         self._basis: Basis | None = None
         self._gain = self._upper = np.zeros(0)
+        self._last: _Last | None = None
+
+    def begin_with(self, rows: Flags) -> None:
+        """Have these rows in from the start, which saves looking for them. It does nothing after the first solve."""
+        if self._highs is None and self._basis is None:
+            self._is_in |= rows
+            self._years, self._rows = np.nonzero(self._is_in)
 
     def solve(self, gain: Floats, upper: Floats, residual: Floats) -> tuple[Floats, Floats, Floats]:
         """Each year's operations, their reduced gains and its rows' prices. `gain` and `residual` are by year."""
+        if self._last and (values := self._by_the_last_basis(self._last, gain, upper, residual)) is not None:
+            self._last = self._last._replace(upper=upper, residual=residual, values=values)
+            return values, self._last.reduced, self._last.price
+        self._last = None  # The time may run out halfway.
         highs = self._prepared(gain.ravel(), np.tile(upper, len(residual)), residual)
         while True:
             highs.solve()
@@ -89,7 +113,25 @@ class Batch:
         price = np.zeros(residual.shape)
         reduced, price[self._years, self._rows] = highs.duals()
         self._highs, self._basis = (highs, None) if self._resident else (None, highs.basis())
-        return values, reduced.reshape(gain.shape), price
+        reduced = reduced.reshape(gain.shape)
+        self._last = _Last(upper, residual, values, reduced, price) if self._resident else None
+        return values, reduced, price
+
+    def _by_the_last_basis(self, last: _Last, gain: Floats, upper: Floats, residual: Floats) -> Floats | None:
+        """The operations that the last basis gives now, if they are feasible. With the same gains they are best."""
+        changed = upper != last.upper
+        change = np.abs(np.append(upper[changed] - last.upper[changed], residual - last.residual)).max()
+        if not (change < _SMALL_CHANGE and self._highs and np.array_equal(gain.ravel(), self._gain)):
+            return None
+        basic = self._highs.basic_variables()
+        is_column = basic >= 0
+        values = np.where((last.values == last.upper) & ((last.upper > 0) | (last.reduced > 0)), upper, 0.0)
+        values.flat[basic[is_column]] = 0.0
+        left = (residual - self._matrices.used(self._kinds, values))[self._years, self._rows]
+        values.flat[basic[is_column]] = self._highs.basic_values(left)[is_column]
+        excess = self._matrices.used(self._kinds, values) - residual
+        misses = np.where(self._equal | (last.price != 0), np.abs(excess), excess), -values, values - upper
+        return values if all(its.max(initial=0.0) <= TOLERANCE for its in misses) else None
 
     def _prepared(self, gain: Floats, upper: Floats, residual: Floats) -> Solver:
         highs, columns, lower = self._highs, np.arange(len(gain)), np.zeros(len(gain))

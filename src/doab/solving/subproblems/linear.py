@@ -7,7 +7,7 @@ from doab.model.basin import Basin
 from doab.model.operations import Operations
 from doab.model.programme import Programme, year_size
 from doab.solving.exchange import Point, tie_tolerance
-from doab.solving.highs import SMALL, Solver
+from doab.solving.highs import REPEATED, Solver
 from doab.solving.subproblems.bases import Bases, Vertex
 from doab.solving.subproblems.ties import NEGLIGIBLE, Face, TieRule
 
@@ -28,7 +28,7 @@ class BasisPool:
         self._programme, self._years = programme, programme.basin.years
         self._bases = Bases(programme)
         self._basis = np.full(len(self._years), -1)
-        self._highs = Solver(**SMALL)
+        self._highs = Solver(**REPEATED)
         self._ties: TieRule | None = None
         self._chunk = max(
             16, _CHUNK_VALUES // (programme.shape[1] * (1 if len(self._bases.matrix) == 1 else programme.shape[0]))

@@ -11,12 +11,11 @@ is worth in that year. If wheat stood on a second, dry river, behind a canal tha
 join the order with a gain of 0.5 × 2 − 0.2 = 0.8 and a need of 40.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from doab.arrays import Floats, Indices
+from doab.arrays import Floats, Indices, frozen
 from doab.model.basin import Basin
 from doab.model.operations import Operations
 from doab.model.parts import NONE
@@ -52,7 +51,7 @@ _KNOWN_ARRAYS = frozenset(f"{part}.{array}" for part, arrays in _KNOWN.items() f
 
 def suits_merit_order(basin: Basin, risk_row: bool) -> bool:
     """Whether it has one period, nothing that the merit order does not know, and rivers alone or in pairs."""
-    if len(basin.periods) > 1 or risk_row or not basin.only_uses(_KNOWN_ARRAYS):
+    if len(basin.periods) > 1 or risk_row or not basin.uses <= _KNOWN_ARRAYS:
         return False
     users, routes = basin.users, basin.routes
     links = list(zip(routes.from_river.tolist(), routes.to_river.tolist(), strict=True))
@@ -76,7 +75,7 @@ class _Link(NamedTuple):
     cost: float
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class _Order:
     """Groups of crops, in ranks of equal `worth` per volume, best first. `worth` ends with the 0 of spare water."""
 

@@ -17,6 +17,8 @@ from doab.solving.subproblems.ties import Face, TieRule
 _BATCH_COLUMNS = 4_000
 _RESIDENT_COLUMNS = 400_000
 """HiGHS takes about half a kilobyte for each column that it holds. Further batches are loaded anew each time."""
+_OFTEN = 0.2
+"""A row that binds in this share of a batch's years is likely to bind in the next batch."""
 
 
 class SparseYears:
@@ -98,9 +100,13 @@ class SparseYears:
         self._gain = gains.dense(self._factors, (1, programme.shape[1]))[:, 0]
         self._residual, terms = point.rhs(programme), self._on_design
         np.subtract.at(self._residual.T, terms.rows, (self._coefficients(terms) * point.design[terms.columns - size]).T)
+        likely = np.zeros(len(programme.rows), dtype=bool)
         for years, batch in self._batches:
+            batch.begin_with(likely)
             solution = batch.solve(self._gain[self._years.kind[years], :size], self._upper, self._residual[years])
             self._values[years], self._reduced[years], self._price[years] = solution
+            # The next years are only a little wetter.
+            likely = np.count_nonzero(self._price[years], axis=0) > _OFTEN * len(solution[0])
         self._solved_for = point
 
     def _coefficients(self, terms: Terms) -> Floats:

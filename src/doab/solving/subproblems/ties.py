@@ -14,12 +14,12 @@ Step 1 is a nearest-point problem, solved by Wolfe's method: HiGHS gives the fac
 squares mixes them. In the example the corners are (0, 20) and (10, 10), and the nearest mix is half of each.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from doab.arrays import Flags, Floats, Indices
+from doab.arrays import Flags, Floats, Indices, frozen
 from doab.model.constraints.deficits import served
 from doab.model.programme import Programme
 from doab.model.terms import Terms
@@ -35,7 +35,7 @@ _NEAREST = 1e-13
 """Wolfe's method stops when no corner brings the squared distance down by this share."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Face:
     """The operations that are `free` to change at no cost, the rows that stay `tight`, and the steps to try."""
 
