@@ -2,7 +2,7 @@
 
     python benchmarks/operating.py simulate [--release SRC] [STUDY ...]   SRC is an earlier release's src folder
     python benchmarks/operating.py design [STUDY ...]                     solve --without-foresight
-    python benchmarks/operating.py unseen [STUDY ...]                     designed on 150 synthetic years, run on 600
+    python benchmarks/operating.py unseen [--seeds N] [STUDY ...]         designed on 150 synthetic years, run on 600
 
 It needs the river records in ../shared. Run the first two on a machine that is otherwise idle.
 """
@@ -13,7 +13,10 @@ import os
 import subprocess
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
+from statistics import fmean
 
 SHARED = Path(__file__).parents[2] / "shared"
 STUDIES = {
@@ -55,17 +58,17 @@ def reliabilities(result):
     return ", ".join(f"{row['reliability']:.1%}" for row in result["targets"] or result["towns"]) or "–"
 
 
-def simulate(name, release):
+def simulate(name, given):
     result, seconds, work, memory = timed("simulate", folder_of(name))
     row = {"years": result["scenarios"], "share kept": f"{result['share_kept']:.1%}"}
     row |= {"time": f"{seconds:.1f} s", "processor": f"{work:.1f} s", "memory": f"{memory:.0f} MiB"}
-    if release:
-        before, its_seconds, _, _ = timed("simulate", folder_of(name), source=release)
+    if given.release:
+        before, its_seconds, _, _ = timed("simulate", folder_of(name), source=given.release)
         row |= {"share kept before": f"{before['share_kept']:.1%}", "times as fast": f"{its_seconds / seconds:.1f}"}
     return row
 
 
-def design(name, _release):
+def design(name, _given):
     result, seconds, _, memory = timed("solve", folder_of(name), "--without-foresight")
     search = result["search"]
     return {
@@ -78,21 +81,29 @@ def design(name, _release):
     }
 
 
-def unseen(name, _release):
+def on_unseen_years(name, pair):
+    """The 600 years as the design without foresight runs them; and, with no targets, as the one made with it does."""
     import doab
 
     record = doab.load(folder_of(name))
-    study, others = (doab.synthesize(record, years=years, seed=seed).study for years, seed in ((150, 1), (600, 2)))
-    found = doab.solve_without_foresight(study)
-    later = doab.simulate(study, found, flows=others).to_dict()
-    with_foresight = None if record.targets else doab.simulate(study, flows=others)
-    return {
-        "targets": ", ".join(f"{row['target']:.0%}" for row in later["targets"]) or "–",
-        "in the 150": reliabilities(found.to_dict()),
-        "in the 600": reliabilities(later),
-        "income in the 600": millions(later["expected_income"]),
-        "of the design with foresight": millions(with_foresight.expected_income) if with_foresight else "–",
-    }
+    study = doab.synthesize(record, years=150, seed=2 * pair + 1).study
+    others = doab.synthesize(record, years=600, seed=2 * pair + 2).study
+    found = doab.simulate(study, doab.solve_without_foresight(study, workers=1), flows=others, workers=1)
+    if record.targets:
+        reached = zip(found.targets.target, found.targets.reliability, strict=True)
+        return [(f"{target:.0%}", 100 * reliability) for target, reliability in reached]
+    return [("a gain", (found.expected_income - doab.simulate(study, flows=others, workers=1).expected_income) / 1e6)]
+
+
+def unseen(name, given):
+    with ProcessPoolExecutor() as pool:
+        by_pair = list(pool.map(partial(on_unseen_years, name), range(given.seeds)))
+    asked = [" / ".join(label for label, _ in by_pair[0])]
+    figures = [[figure for _, figure in its] for its in by_pair]
+    rows = [*figures, [fmean(its) for its in zip(*figures, strict=True)]]
+    cells = asked + [" / ".join(f"{figure:.1f}" for figure in row) for row in rows]
+    headers = ["asked", *(f"seeds {2 * pair + 1}, {2 * pair + 2}" for pair in range(given.seeds)), "mean"]
+    return dict(zip(headers, cells, strict=True))
 
 
 def main():
@@ -100,9 +111,10 @@ def main():
     parser.add_argument("table", choices=STUDIES)
     parser.add_argument("studies", nargs="*")
     parser.add_argument("--release")
+    parser.add_argument("--seeds", type=int, default=6, help="how many pairs of samples")
     given = parser.parse_intermixed_args()
     for place, name in enumerate(given.studies or STUDIES[given.table]):
-        row = {"study": name} | globals()[given.table](name, given.release)
+        row = {"study": name} | globals()[given.table](name, given)
         if not place:
             print(f"| {' | '.join(row)} |\n|{'---|' * len(row)}")
         print(f"| {' | '.join(map(str, row.values()))} |", flush=True)

@@ -21,7 +21,6 @@ import studies
 import targets
 
 import doab
-from doab.model.design import Design
 from doab.model.from_study import basin_of
 from doab.solving.benders.shard import Shard
 from doab.solving.exchange import Point
@@ -173,7 +172,7 @@ def cluster():
     from distributed import Client, LocalCluster
 
     basin = basin_of(studies.study("seasons", 1000))
-    point = Point(Design(basin).upper / 2, np.zeros(0))
+    point = Point(basin.layout.upper / 2, np.zeros(0))
 
     def row(client, count):
         shards = Cluster(client, count).spread(basin)

@@ -1,12 +1,12 @@
 """The changes that a search makes to a design or to its rule."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from doab.analysis.trials import LEAST_PRICE, MOST_PRICE, Trial
-from doab.arrays import Floats, Indices
-from doab.model.design import Design
+from doab.arrays import Flags, Floats, Indices
 from doab.operating.records import OperatingRule
 from doab.operating.rule import Prices
 from doab.operating.scheme import Scheme, design_from, vector_of
@@ -21,7 +21,7 @@ def scaled(scheme: Scheme, design: FixedDesign, places: Indices, factors: Floats
 
     `places` are in the design vector of the open `scheme`. Crops keep their shares, and what is built at all stays so.
     """
-    basin, layout = scheme.basin, Design(scheme.basin)
+    basin, layout = scheme.basin, scheme.basin.layout
     vector = vector_of(design, basin)
     lower, upper = layout.limits_given(vector[layout.built] > 0.5)
     moved = vector.copy()
@@ -33,12 +33,21 @@ def scaled(scheme: Scheme, design: FixedDesign, places: Indices, factors: Floats
     return design_from(moved, basin)
 
 
-def between(scheme: Scheme, start: FixedDesign, end: FixedDesign, share: float) -> FixedDesign:
-    """The design so far along the way from one to another. It is the first if they do not build the same things."""
-    layout, (one, other) = Design(scheme.basin), (vector_of(its, scheme.basin) for its in (start, end))
-    if (one[layout.built] != other[layout.built]).any() or np.allclose(one, other, rtol=1e-9):
-        return start
-    return design_from(one + share * (other - one), scheme.basin)
+def can_be_mixed(scheme: Scheme, trials: Sequence[Trial]) -> Flags:
+    """[trial, other]: whether the other's design can be mixed into a trial's, to be run by that trial's rule.
+
+    They must pay the same fixed costs, and have the same rule: where targets compete, a slight change in their prices
+    can reverse which comes first. But the first trial, with the design that is best with foresight, suits any rule.
+    """
+    built = np.array([vector_of(trial.design, scheme.basin)[scheme.basin.layout.built] for trial in trials])
+    suits = np.array([[other.rule == trial.rule or other is trials[0] for other in trials] for trial in trials])
+    return np.asarray(suits & (built[:, None] == built).all(axis=2))
+
+
+def mixed(scheme: Scheme, trials: Sequence[Trial], weights: Floats) -> FixedDesign:
+    """The weighted mean of the trials' designs. A size that those with a weight share stays just as it is."""
+    vectors = np.array([vector_of(trial.design, scheme.basin) for trial in trials])[weights > 0]
+    return design_from(np.clip(weights[weights > 0] @ vectors, vectors.min(axis=0), vectors.max(axis=0)), scheme.basin)
 
 
 def repriced(scheme: Scheme, rule: OperatingRule, factors: Floats) -> OperatingRule:

@@ -6,7 +6,7 @@ The search starts from the design of `solve`, and judges each change by a trial 
    that still misses its target is made smaller. For anything else that is missed, a solve with foresight is asked for
    so much more than the study asks.
 2. **It improves the objective** by a pattern search: a move at a time, keeping what meets the requirements and earns
-   more.
+   more. In both steps, a mix of earlier trials is tried first wherever it should beat them all.
 3. **It confirms the best** on the record, by the cross-validation of `simulate`. If that misses a requirement, it goes
    back to the first step with a wider margin.
 
@@ -15,16 +15,16 @@ The work is counted in trials, never in seconds, so a seed gives one result on a
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from doab.analysis.design_moves import asking_more, between, charged_for_losses, repriced, scaled
+from doab.analysis.design_moves import asking_more, can_be_mixed, charged_for_losses, mixed, repriced, scaled
+from doab.analysis.trial_ranking import Ranking
 from doab.analysis.trials import Trial, TrialYears, is_missed
-from doab.arrays import Flags, Floats, Indices
+from doab.arrays import Flags, Floats, Indices, frozen
 from doab.errors import InfeasibleError, LimitError, UnboundedError
-from doab.model.design import Design
 from doab.operating.accounts import accounts_of
 from doab.operating.records import OperatingRule
 from doab.operating.rolling_horizon import RollingHorizon
@@ -44,23 +44,16 @@ _ROUNDS, _REPAIRS = 6, 2
 """The most trials spent on meeting the requirements at a time, and the most times that a confirmation may fail."""
 _CLEARLY = 1.645
 """A design takes the place of the one made with foresight if it earns more by so many standard errors."""
-_DOUBT = 0.6
-"""A trial's gain on the first counts less so many standard errors of the record, from which all its years are made.
-That holds back a change that pays only in a few droughts, which may be commoner in the record than in truth."""
-_SAFE, _WORTH_OF_SAFETY = 1.3, 0.015
-"""The record fixes a reliability only to within its standard error. A margin of so many of those on every target is
-worth this share of the objective, so it is kept where it comes cheap."""
-_WORTH_A_TRIAL = 0.003
-"""A move that cannot gain this share of the objective is not tried."""
-_ROOM = 0.008
-"""The least margin that is aimed at."""
-_RESPONSE = 0.8
-"""A district that is made 1% smaller is taken to gain so many points of reliability."""
+_RESPONSE = 0.6
+"""A district that is made 1% smaller is taken to gain so many points of reliability. Most gain more, and a step that
+goes too far does no harm: a mix comes back from it."""
+_THIN = 0.4
+"""A margin that lacks more than this share of the safe one is worth a trial."""
 _DRIER = 0.93
 """Where asking for more reliability is not enough, the design is made for this share of the rivers' flow."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Confirmed:
     """A design and a rule, and the record as they ran it. `margins` are as for a `Trial`."""
 
@@ -71,7 +64,7 @@ class Confirmed:
     objective: float
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Found:
     """The `best` that a search found, the `first` that it started from, and the best's trial on `unseen` years."""
 
@@ -130,22 +123,16 @@ def _confirm(study: Study, design: FixedDesign, rule: OperatingRule, options: So
 
 
 class _Search:
-    """The state of a search. Prices and design vectors are in the units of the study's open `_scheme`.
-
-    `_bias` is how much a trial has been found to overstate each margin on the record. `_room` is the margin that is
-    aimed at for what is missed, and `_safe` the one beyond which more is worth nothing.
-    """
+    """The state of a search. Prices and design vectors are in the units of the study's open `_scheme`."""
 
     def __init__(self, study: Study, plan: Solution, first: Confirmed, options: SolveOptions) -> None:
         self._study, self._plan, self._options, self._scheme = study, plan, options, scheme_of(study)
         self._years = years = TrialYears(study, first.rule.seed, cores_of(options.workers))
         self._most = int(np.clip(_WORK / years.work_a_year / (len(years.recorded) + len(years.synthetic)), *_TRIALS))
         self._confirmed, self._trials, self._spent = [first], list[Trial](), 0
-        self._layout, self._targets = Design(self._scheme.basin), self._scheme.basin.targets
-        asked = self._targets.reliability
-        self._safe = _SAFE * np.sqrt(asked * (1 - asked) / len(study.flows))
-        self._room = np.maximum(np.append(self._safe / 3, np.zeros(len(self._scheme.basin.mean_demands))), _ROOM)
-        self._bias, self._asked, self._flow = 0 * first.margins, 0 * first.margins, 1.0
+        self._layout, self._targets = self._scheme.basin.layout, self._scheme.basin.targets
+        self._ranking, self._has_requirements = Ranking(self._scheme.basin, len(study.flows)), len(first.margins) > 0
+        self._asked, self._flow = 0 * first.margins, 1.0
 
     def run(self) -> Found:
         design, rule = self._confirmed[0].design, _first_rule(self._study, self._plan, self._confirmed[0].rule.seed)
@@ -158,9 +145,9 @@ class _Search:
         for repairs in range(_REPAIRS + 1):
             trial = self._chosen()
             margins = self._confirm(trial).margins
-            if not is_missed(margins).any() or repairs == _REPAIRS or self._shortfall(trial)[0]:
+            if not is_missed(margins).any() or repairs == _REPAIRS or self._ranking.shortfall(trial)[0]:
                 break
-            self._bias = np.where(is_missed(margins), trial.margins[0] - margins, self._bias)
+            self._ranking.bias = np.where(is_missed(margins), trial.margins[0] - margins, self._ranking.bias)
             self._meet_requirements(_ROUNDS // 2)
         found = self._found()
         if not len(self._years.unseen):
@@ -178,7 +165,7 @@ class _Search:
     def _found(self) -> Found:
         """The best is the latest confirmed of those that miss the requirements by least; with none, the richest."""
         best = max(reversed(self._confirmed), key=lambda its: round(np.minimum(its.margins, 0.0).sum(), 8))
-        if not len(self._bias):
+        if not self._has_requirements:
             best = max(self._confirmed, key=lambda its: its.objective)
         return Found(best, self._confirmed[0], None, len(self._trials), len(self._years.synthetic))
 
@@ -199,56 +186,52 @@ class _Search:
         self._spent += 1
         return self._trials[-1]
 
-    def _margins(self, trial: Trial) -> Floats:
-        """[requirement]: the lesser of its margins on the record and in the synthetic years."""
-        return np.asarray(np.minimum(trial.margins[0] - self._bias, trial.margins[1]))
-
-    def _shortfall(self, trial: Trial) -> tuple[float, float]:
-        """By how much a trial misses the requirements: on the record, and in either kind of year."""
-        recorded, either = (np.minimum(its, 0.0).sum() for its in (trial.margins[0] - self._bias, self._margins(trial)))
-        return -round(float(recorded), 8), -round(float(either), 8)
-
-    def _rank(self, trial: Trial) -> tuple[float, ...]:
-        """The best is the least. Of rules that do the same, that is the one with the lowest prices."""
-        prices = sum(row.price for row in trial.rule.targets)
-        doubt = (trial.worth - self._trials[0].worth).std() / np.sqrt(len(self._study.flows))
-        worth = trial.score - _DOUBT * doubt
-        if len(self._safe):
-            worth -= _WORTH_OF_SAFETY * abs(worth) * self._lack_of_safety(trial).mean()
-        return (*self._shortfall(trial), -float(f"{worth:.6g}"), prices)
-
-    def _lack_of_safety(self, trial: Trial) -> Floats:
-        """[target]: the share of its safe margin that it lacks."""
-        lacking = self._safe - self._margins(trial)[: len(self._safe)]
-        return np.asarray(np.clip(lacking / np.maximum(self._safe, 1e-9), 0.0, 1.0) * (self._safe > 0))
-
     @property
     def _best(self) -> Trial:
-        return min(self._trials, key=self._rank)
+        return self._ranking.in_order(self._trials)[0]
 
     def _chosen(self) -> Trial:
         """The best trial, if it is clearly better than the design made with foresight; and so too for its rule."""
         first = self._trials[0]
-        kept = min((its for its in self._trials if its.design == first.design), key=self._rank)
+        kept = next(its for its in self._ranking.in_order(self._trials) if its.design == first.design)
         if self._is_clearly_better(self._best, kept):
             return self._best
-        return kept if len(self._bias) or self._is_clearly_better(kept, first) else first
+        return kept if self._has_requirements or self._is_clearly_better(kept, first) else first
 
     def _is_clearly_better(self, trial: Trial, other: Trial) -> bool:
+        """Whether it earns more beyond doubt, misses the requirements by less, or has no thin margin where that has."""
         gain = trial.worth - other.worth
         is_clear = len(self._years.synthetic) > 0 and gain.mean() > _CLEARLY * gain.std() / np.sqrt(len(gain))
-        return bool(is_clear or self._shortfall(trial) < self._shortfall(other))
+        is_safer = self._thin(other).sum() > self._thin(trial).sum()
+        return bool(is_clear or is_safer or self._ranking.shortfall(trial) < self._ranking.shortfall(other))
+
+    def _thin(self, trial: Trial) -> Flags:
+        """[requirement]: those that are missed, and the targets that lack much of their safe margin."""
+        margins = self._ranking.margins(trial)
+        is_thin = is_missed(margins)
+        is_thin[: len(self._targets)] |= self._ranking.lack_of_safety(margins) > _THIN
+        return is_thin
+
+    def _try_a_mix(self) -> Trial | None:
+        """Try the best mix of the trials so far, if any should beat them all. It takes the latest one's rule."""
+        weights = self._ranking.next_mix(self._trials, can_be_mixed(self._scheme, self._trials))
+        if weights is None:
+            return None
+        return self._try(mixed(self._scheme, self._trials, weights), self._trials[np.flatnonzero(weights)[-1]].rule)
 
     def _meet_requirements(self, rounds: int) -> None:
         """Change the design and raise the prices for what the latest trial misses, until one misses nothing.
 
         `gains` is the share of each miss that the last change made up. Where that is small, other means are tried.
         """
-        trial, gains = self._best, np.ones(len(self._bias))
+        trial, gains = self._best, np.ones(len(self._asked))
         for _ in range(rounds):
-            margins = self._margins(trial)
-            if not (missed := is_missed(margins)).any():
+            if not any(self._ranking.shortfall(self._best)):
                 return
+            if self._try_a_mix():
+                continue
+            margins = self._ranking.margins(trial)
+            missed = is_missed(margins)
             design = self._smaller(trial, missed) if (gains > 0).all() else None
             design = design or self._asked_for_more(margins) or trial.design
             # A price that is not low is raised only at need, since it may be balanced against another target's.
@@ -256,8 +239,8 @@ class _Search:
             is_raised = (prices.targets < 0.5) | (gains[: len(self._targets)] < 0.5) | (design == trial.design)
             steps = np.append(np.where(is_raised, 5.0, 1.0), np.full(len(prices.demands), 1.5))
             trial = self._try(design, repriced(self._scheme, trial.rule, np.where(missed, steps, 1.0)))
-            is_left = missed & is_missed(self._margins(trial))
-            gains = np.where(is_left, 1 - self._margins(trial) / np.minimum(margins, -1e-9), 1.0)
+            left = self._ranking.margins(trial)
+            gains = np.where(missed & is_missed(left), 1 - left / np.minimum(margins, -1e-9), 1.0)
 
     def _smaller(self, trial: Trial, missed: Flags) -> FixedDesign | None:
         """The design with less land where targets are missed. None unless that can serve for all that is missed."""
@@ -266,7 +249,8 @@ class _Search:
             return None
         districts = basin.crops.district[self._targets.covers[missed[:count]].argmax(axis=1)]
         factors = np.ones(len(basin.districts))
-        np.minimum.at(factors, districts, np.exp((self._margins(trial) - self._room)[missed] / _RESPONSE).clip(0.75))
+        lacking = (self._ranking.safe - self._ranking.margins(trial))[missed]
+        np.minimum.at(factors, districts, np.exp(-lacking / _RESPONSE).clip(0.75))
         design = scaled(self._scheme, trial.design, self._layout.area, factors)
         names = (basin.districts.names[district] for district in districts)
         return design if all(design.areas[name] < trial.design.areas[name] * (1 - 1e-9) for name in names) else None
@@ -276,7 +260,7 @@ class _Search:
         count, missed = len(self._targets), is_missed(margins)
         if (missed[:count] & (self._targets.reliability + self._asked[:count] >= 1)).any() or self._asked.max() > 0.15:
             self._flow *= _DRIER
-        self._asked += np.where(missed, self._room - margins, 0.0)
+        self._asked += np.where(missed, self._ranking.safe - margins, 0.0)
         design = self._proposal(asking_more(self._years.to_choose_on(), self._scheme, self._asked, self._flow))
         if design is None:
             self._asked, self._flow = self._asked / 2, np.sqrt(self._flow)
@@ -299,9 +283,13 @@ class _Search:
             began = self._best
             for move in self._moves():
                 for _ in range(2):
+                    if self._spent < self._most:
+                        self._try_a_mix()
                     best = self._best
                     if self._spent >= self._most or self._try(*move(best)) is best or self._best is best:
                         break
+            if self._spent <= self._most:
+                self._try_a_mix()
 
     def _moves(self) -> Iterator[Move]:
         """The moves of the pattern search, the likeliest first. The opposite of one that helped is left out."""
@@ -309,11 +297,10 @@ class _Search:
         is_town_short = len(basin.reservoirs) > 0 and self._best.accounts.operations.short.any()
         if is_town_short:
             yield lambda trial: (trial.design, replace(trial.rule, town_weight=2 * trial.rule.town_weight))
-        if len(self._bias):
-            yield self._made_safer
-            yield self._with_less_room
+        if self._has_requirements:
             yield self._pressed_harder
-            yield lambda trial: (trial.design, repriced(self._scheme, trial.rule, self._price_cuts()))
+            yield lambda _: self._made_safer(self._trials[-1])
+            yield self._made_safer
         elif self._best.design == self._trials[0].design and len(basin.districts) and not is_town_short:
             charged = self._proposal(charged_for_losses(self._study, self._plan, self._best))
             yield lambda trial: (charged or trial.design, trial.rule)
@@ -325,45 +312,29 @@ class _Search:
             for factor in factors:
                 if self._best is before:
                     yield partial(self._resized, places, factor)
-        yield self._with_less_room
-
-    def _made_safer(self, trial: Trial) -> tuple[FixedDesign, OperatingRule]:
-        """Raise all targets' prices alike, if any has a thin margin."""
-        factor = 5.0 if (self._lack_of_safety(trial) > 0.3).any() else 1.0
-        factors = np.append(np.full(len(self._targets), factor), np.ones(len(trial.rule.demands)))
-        return trial.design, repriced(self._scheme, trial.rule, factors)
-
-    def _price_cuts(self) -> Floats:
-        """Targets' prices are lowered alike, which keeps the order of those that compete."""
-        is_ample = self._margins(self._best)[len(self._targets) :] > 2 * _ROOM
-        return np.append(np.full(len(self._targets), 0.3), np.where(is_ample, 0.8, 1.0))
-
-    def _richer(self, trial: Trial) -> Trial | None:
-        """Of the trials of other designs that earn more, the one that comes nearest to the requirements."""
-        richer = [its for its in self._trials if its.worth.mean() > trial.worth.mean() and its.design != trial.design]
-        return None if any(self._shortfall(trial)) else min(richer, key=self._shortfall, default=None)
-
-    def _with_less_room(self, trial: Trial) -> tuple[FixedDesign, OperatingRule]:
-        """Go towards a richer design, as far as the margins seem to allow, if that gains enough to be worth a trial."""
-        if (other := self._richer(trial)) is None:
-            return trial.design, trial.rule
-        own, theirs = self._margins(trial), self._margins(other)
-        share = min(((own - self._room) / np.maximum(own - theirs, 1e-9))[is_missed(theirs)], default=0.0)
-        if share * (other.worth.mean() - trial.worth.mean()) < _WORTH_A_TRIAL * abs(trial.worth.mean()):
-            return trial.design, trial.rule
-        return between(self._scheme, trial.design, other.design, share), trial.rule
+        yield self._pressed_less
 
     def _pressed_harder(self, trial: Trial) -> tuple[FixedDesign, OperatingRule]:
-        """Go half the way to a richer design, with higher prices on the targets to make up for it."""
-        other = self._richer(trial)
-        if other is None or other.worth.mean() - trial.worth.mean() < 2 * _WORTH_A_TRIAL * abs(trial.worth.mean()):
-            return trial.design, trial.rule
-        factors = np.append(np.full(len(self._targets), 4.0), np.ones(len(trial.rule.demands)))
-        return between(self._scheme, trial.design, other.design, 0.5), repriced(self._scheme, trial.rule, factors)
+        """Raise the price of the target with the thinnest margin, if that is thin or no other target could suffer."""
+        lack = self._ranking.lack_of_safety(self._ranking.margins(trial))
+        is_raised = (lack == lack.max(initial=0.0)) & ((lack > _THIN) | (len(lack) == 1))
+        factors = np.append(np.where(is_raised, 4.0, 1.0), np.ones(len(trial.rule.demands)))
+        return trial.design, repriced(self._scheme, trial.rule, factors)
+
+    def _made_safer(self, trial: Trial) -> tuple[FixedDesign, OperatingRule]:
+        """Equip less land where margins are thin."""
+        return self._smaller(trial, self._thin(trial)) or trial.design, trial.rule
+
+    def _pressed_less(self, trial: Trial) -> tuple[FixedDesign, OperatingRule]:
+        """Lower the targets' prices alike, which keeps the order of those that compete; and those of ample demands."""
+        is_ample = (self._ranking.margins(trial) > 2 * self._ranking.safe)[len(self._targets) :]
+        factors = np.append(np.full(len(self._targets), 0.3), np.where(is_ample, 0.8, 1.0))
+        return trial.design, repriced(self._scheme, trial.rule, factors)
 
     def _resized(self, places: Indices, factor: float, trial: Trial) -> tuple[FixedDesign, OperatingRule]:
         """Scale some sizes. Land that is hardly ever short of water is not cut, unless a town goes short."""
-        if factor < 1 and len(self._bias) and self._richer(trial) is not None and places is self._layout.area:
+        is_poorer = any(its.score > trial.score and its.design != trial.design for its in self._trials)
+        if factor < 1 and self._has_requirements and is_poorer and places is self._layout.area:
             # More land than this is already known to earn more.
             return trial.design, trial.rule
         full, by_district = trial.accounts.full, self._scheme.basin.crops.by_district

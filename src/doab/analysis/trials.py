@@ -4,12 +4,12 @@ A record is too short to choose on. Its few droughts decide the result, and a se
 """
 
 import copy
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
+from functools import cached_property, partial
 
 import numpy as np
 
-from doab.arrays import Flags, Floats, Indices
+from doab.arrays import Flags, Floats, Indices, frozen
 from doab.hydrology.synthetic import MAX_COLUMNS, MIN_YEARS, synthetic_years
 from doab.model.programme import year_size
 from doab.operating.accounts import OperatorAccounts, accounts_of
@@ -37,7 +37,7 @@ _SMALL, _WITH_TARGETS = 80, 1.3
 """A tree costs as much to solve as to set up when a year has so many variables. Targets multiply that by this."""
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Trial:
     """A `design` and a `rule`, and the `accounts` of the years that they were tried on. The `recorded` come first."""
 
@@ -51,7 +51,7 @@ class Trial:
         """[year], in the study's money."""
         return self.accounts.income * self.accounts.basin.scales.money
 
-    @property
+    @cached_property
     def worth(self) -> Floats:
         """[year]: each one's part in the study's objective, which is their mean."""
         basin, income = self.accounts.basin, self.income
@@ -65,7 +65,7 @@ class Trial:
         """The objective, with as much weight on the recorded years as on the synthetic ones."""
         return float(np.mean([part.mean() for part in np.split(self.worth, [self.recorded]) if len(part)]))
 
-    @property
+    @cached_property
     def margins(self) -> Floats:
         """[recorded or synthetic years, requirement]: the share by which each target and mean demand is passed."""
         basin, demands = self.accounts.basin, self.accounts.basin.mean_demands
