@@ -299,6 +299,8 @@ class _Search:
             yield lambda trial: (trial.design, replace(trial.rule, town_weight=2 * trial.rule.town_weight))
         if self._has_requirements:
             yield self._pressed_harder
+            # These two mend the latest trial, though it be worse: higher prices often cost one target its place.
+            yield lambda _: self._thinnest_first(self._trials[-1])
             yield lambda _: self._made_safer(self._trials[-1])
             yield self._made_safer
         elif self._best.design == self._trials[0].design and len(basin.districts) and not is_town_short:
@@ -315,9 +317,16 @@ class _Search:
         yield self._pressed_less
 
     def _pressed_harder(self, trial: Trial) -> tuple[FixedDesign, OperatingRule]:
-        """Raise the price of the target with the thinnest margin, if that is thin or no other target could suffer."""
+        """Raise the targets' prices alike, if any margin is thin; or a lone target's, to afford it more land."""
+        count = len(self._targets)
+        return self._raised(trial, np.full(count, self._thin(trial)[:count].any() or count == 1))
+
+    def _thinnest_first(self, trial: Trial) -> tuple[FixedDesign, OperatingRule]:
+        """Raise the price of the target with the thinnest margin, which may put it before those that compete."""
         lack = self._ranking.lack_of_safety(self._ranking.margins(trial))
-        is_raised = (lack == lack.max(initial=0.0)) & ((lack > _THIN) | (len(lack) == 1))
+        return self._raised(trial, (lack == lack.max(initial=0.0)) & (lack > _THIN))
+
+    def _raised(self, trial: Trial, is_raised: Flags) -> tuple[FixedDesign, OperatingRule]:
         factors = np.append(np.where(is_raised, 4.0, 1.0), np.ones(len(trial.rule.demands)))
         return trial.design, repriced(self._scheme, trial.rule, factors)
 

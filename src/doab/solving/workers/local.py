@@ -24,7 +24,7 @@ _LEAST_LARGE_YEARS = 6
 _GROUPS = {"merit order": 32, "HiGHS": 256}
 """Cuts a round. More of them mean fewer rounds, but a slower master."""
 _LONG_DESIGN = 50
-_WORTH_PROCESSES = 4.0
+_WORTH_PROCESSES = 1.5
 """Seconds of work left, from which starting processes saves time."""
 
 
