@@ -119,6 +119,12 @@ def test_the_same_seed_gives_one_result_and_its_folder_gives_it_again(few_trials
     assert "operating_rule" in faults_of(doab.simulate, study, stored)
 
 
+def test_years_that_are_shared_among_workers_give_the_same_design(few_trials):
+    study = doab.build(**farm(record(10), targets=TARGET))
+    one, three = (doab.solve_without_foresight(study, workers=count).to_dict() for count in (1, 3))
+    assert one == three
+
+
 def test_the_design_of_solve_is_kept_where_nothing_is_clearly_better(few_trials):
     parts = valley(record(12), districts=[PLAIN | {"max_area": 200, "area_cost": 50}], wells=[])
     result = solved(parts)

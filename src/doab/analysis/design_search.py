@@ -199,7 +199,7 @@ class _Search:
         return kept if self._has_requirements or self._is_clearly_better(kept, first) else first
 
     def _is_clearly_better(self, trial: Trial, other: Trial) -> bool:
-        """Whether it earns more beyond doubt, misses the requirements by less, or has no thin margin where that has."""
+        """Whether it earns more beyond doubt, misses the requirements by less, or has fewer thin margins."""
         gain = trial.worth - other.worth
         is_clear = len(self._years.synthetic) > 0 and gain.mean() > _CLEARLY * gain.std() / np.sqrt(len(gain))
         is_safer = self._thin(other).sum() > self._thin(trial).sum()

@@ -79,6 +79,7 @@ class Ranking:
         of_mixes = [np.bincount(parts, minlength=len(trials)) / _PARTS for parts in mixes]
         weights = np.vstack([np.eye(len(trials)), *of_mixes])
         ranks = self._ranks(trials, weights)
+        # A mix must beat the trials themselves by enough to be worth a trial.
         worth = -ranks[:, 2]
         worth[: len(trials)] += _WORTH_A_TRIAL * np.abs(worth[: len(trials)])
         best = int(np.where(ranks[:, :2].any(axis=1), -np.inf, worth).argmax())

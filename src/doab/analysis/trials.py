@@ -113,6 +113,9 @@ class TrialYears:
         learned = RollingHorizon(scheme, np.arange(self._learned), rule.seed, prices_of(rule, scheme), is_rough=True)
         parts = [its for its in np.array_split(self.unseen if unseen else self.synthetic, 2) if len(its)]
         parts = parts if unseen else [self.recorded, *parts]
+        if not scheme.basin.carries_over:
+            # Such years do not depend on those before them, so they can be shared out evenly.
+            parts = [its for its in np.array_split(np.concatenate(parts), self._threads) if len(its)]
         runs: list[Floats] = list(in_threads(partial(_run_part, learned, scheme), parts, self._threads))
         values = np.vstack(runs)
         accounts = accounts_of(learned.year, scheme.basin.with_years(np.concatenate(parts)), values)
