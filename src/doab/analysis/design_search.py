@@ -34,7 +34,7 @@ from doab.operating.stored_rule import prices_of, settings_of, stored_rule
 from doab.plan.design import FixedDesign, design_of
 from doab.plan.solve import Solution, SolveOptions, solve_study
 from doab.solving.clock import Clock, running_clock
-from doab.solving.workers.local import Threads, cores_of
+from doab.solving.workers.local import Threads
 from doab.study.study import Study
 
 Move = Callable[[Trial], tuple[FixedDesign, OperatingRule]]
@@ -127,7 +127,7 @@ class _Search:
 
     def __init__(self, study: Study, plan: Solution, first: Confirmed, options: SolveOptions) -> None:
         self._study, self._plan, self._options, self._scheme = study, plan, options, scheme_of(study)
-        self._years = years = TrialYears(study, first.rule.seed, cores_of(options.workers))
+        self._years = years = TrialYears(study, first.rule.seed, options.workers)
         self._most = int(np.clip(_WORK / years.work_a_year / (len(years.recorded) + len(years.synthetic)), *_TRIALS))
         self._confirmed, self._trials, self._spent = [first], list[Trial](), 0
         self._layout, self._targets = self._scheme.basin.layout, self._scheme.basin.targets

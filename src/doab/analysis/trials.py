@@ -15,11 +15,14 @@ from doab.model.programme import year_size
 from doab.operating.accounts import OperatorAccounts, accounts_of
 from doab.operating.records import OperatingRule
 from doab.operating.rolling_horizon import RollingHorizon
-from doab.operating.runs import in_threads, run_years
+from doab.operating.runs import in_threads, run_apart, run_years
 from doab.operating.scheme import Scheme, scheme_of
 from doab.operating.stored_rule import prices_of, stored_rule
 from doab.plan.design import FixedDesign
+from doab.plan.solve import SolveOptions
 from doab.plan.spread import Distribution
+from doab.solving.clock import running_clock
+from doab.solving.workers.local import Workers, cores_of
 from doab.study.study import Study, origin_of
 from doab.study.variation import with_flows
 
@@ -82,11 +85,11 @@ class TrialYears:
     synthetic year has the weather and the conditions of a recorded one that was about as wet.
     """
 
-    def __init__(self, study: Study, seed: int, threads: int) -> None:
+    def __init__(self, study: Study, seed: int, workers: Workers) -> None:
         flows, basin = study.flows.unshifted(), scheme_of(study).basin
         solves = _WITH_TARGETS if len(basin.targets) else 1.0
         self.work_a_year = solves * len(basin.periods) * (1 + year_size(basin)[1] / _SMALL)
-        self.recorded, self._learned, self._threads = np.arange(min(len(flows), _MOST_RECORDED)), len(flows), threads
+        self.recorded, self._learned, self._workers = np.arange(min(len(flows), _MOST_RECORDED)), len(flows), workers
         count = int(np.clip(_WORK / self.work_a_year - len(self.recorded), _SYNTHETIC[0], _SYNTHETIC[1] / solves))
         natural, like = flows.natural, np.arange(len(flows))
         if len(flows) < MIN_YEARS or flows.natural[0].size > MAX_COLUMNS:
@@ -113,11 +116,11 @@ class TrialYears:
         learned = RollingHorizon(scheme, np.arange(self._learned), rule.seed, prices_of(rule, scheme), is_rough=True)
         parts = [its for its in np.array_split(self.unseen if unseen else self.synthetic, 2) if len(its)]
         parts = parts if unseen else [self.recorded, *parts]
-        if not scheme.basin.carries_over:
-            # Such years do not depend on those before them, so they can be shared out evenly.
-            parts = [its for its in np.array_split(np.concatenate(parts), self._threads) if len(its)]
-        runs: list[Floats] = list(in_threads(partial(_run_part, learned, scheme), parts, self._threads))
-        values = np.vstack(runs)
+        if scheme.basin.carries_over:
+            values = np.vstack(list(in_threads(partial(_run_part, learned, scheme), parts, cores_of(self._workers))))
+        else:
+            options = SolveOptions(self._workers, running_clock().for_a_step())
+            values = run_apart(learned, scheme, np.concatenate(parts), options)
         accounts = accounts_of(learned.year, scheme.basin.with_years(np.concatenate(parts)), values)
         return Trial(design, rule, accounts, 0 if unseen else len(self.recorded))
 

@@ -29,7 +29,7 @@ STRAYS = "Some flows are those of no scenario in the table, so the rule went by 
 _STOPPED = "The run was stopped before its last year, so there is no result. Give it more time."
 _YEARS_BETWEEN = 5
 """With carry-over, so many years after a fold are left out of its rule too: its storage must not have seen them."""
-_YEARS_AT_A_TIME, _CHUNK_VALUES = 50, 2**18
+_YEARS_AT_A_TIME, _CHUNK_VALUES = 20, 2**18
 
 
 @frozen
@@ -124,9 +124,14 @@ def run_other(rule: Rule, flows: Scheme, options: SolveOptions) -> Replay:
     if flows.basin.carries_over or is_exact:
         values = _in_order([(rule, years)], flows, rule.scheme.start_storage, options.clock)
     else:
-        parts = np.array_split(years, min(-(-len(years) // _YEARS_AT_A_TIME), 4 * FOLDS))
-        values = np.vstack(_each(options, "running the years", _run_part, (rule, flows), parts))
+        values = run_apart(rule, flows, years, options)
     return Replay(flows, rule.year, values, strays=isinstance(rule, ScenarioTreePolicy) and rule.strays)
+
+
+def run_apart(rule: Rule, flows: Scheme, years: Indices, options: SolveOptions) -> Floats:
+    """[year, column]: years that hand no storage on, side by side on the workers."""
+    parts = np.array_split(years, min(-(-len(years) // _YEARS_AT_A_TIME), 4 * FOLDS))
+    return np.vstack(_each(options, "running the years", _run_part, (rule, flows), parts))
 
 
 def run_years(rule: Rule, flows: Scheme, years: Indices, storage: Floats) -> Floats:

@@ -5,11 +5,12 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import closing
 
 import pytest
 
 import doab
-from doab.solving.workers.processes import in_processes
+from doab.solving.workers.processes import Processes, in_processes
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="the signals are POSIX's")
 
@@ -88,3 +89,13 @@ def test_ctrl_c_as_a_worker_starts_ends_quietly_with_no_pgrep():
     command, environment = [sys.executable, "-c", STARTING], os.environ | {"PATH": ""}
     done = subprocess.run(command, capture_output=True, timeout=60, start_new_session=True, env=environment)
     assert (done.stdout.strip(), done.stderr) == (b"[]", b"")
+
+
+def test_workers_are_kept_for_more_work_and_told_what_it_shares():
+    def whose(shared, item):
+        return os.getpid(), shared + item
+
+    with closing(Processes(2)) as processes:
+        first, second = (dict(processes.each(whose, shared, {0: 1, 1: 2}, bool)) for shared in (10, 20))
+    assert [total for _, total in (*first.values(), *second.values())] == [11, 12, 21, 22]
+    assert len({pid for pid, _ in (*first.values(), *second.values())}) == 2

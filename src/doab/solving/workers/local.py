@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import copy_context
 from functools import cache
-from typing import Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from doab.model.basin import Basin
 from doab.solving.benders.shard import Shard, yearly_solver_name
 from doab.solving.clock import StoppedError
 from doab.solving.subproblems.linear import suits_pool
+
+if TYPE_CHECKING:
+    from doab.solving.workers.processes import Processes
 
 Result = TypeVar("Result")
 _LEAST_YEARS = {"merit order": 15_000, "HiGHS": 100}
@@ -99,6 +102,7 @@ class Threads:
     def __init__(self, count: int | None = None) -> None:
         self.count = count or cores()
         self._pool = ThreadPoolExecutor(self.count)
+        self._processes: Processes | None = None
 
     def spread(self, basin: Basin) -> Shards:
         count = min(self.count, max(len(basin.years) // _least_years(basin), 1))
@@ -111,17 +115,19 @@ class Threads:
         began = time.monotonic()
         for index, item in enumerate(items):
             left = (time.monotonic() - began) / max(index, 1) * (len(items) - index)
-            if self.count > 1 and len(items) - index > 1 and left > _WORTH_PROCESSES:
-                from doab.solving.workers.processes import in_processes
+            if self.count > 1 and len(items) - index > 1 and (self._processes or left > _WORTH_PROCESSES):
+                from doab.solving.workers.processes import Processes
 
-                rest = dict(enumerate(items[index:], index))
-                yield from in_processes(function, shared, rest, self.count, should_stop)
+                self._processes = self._processes or Processes(self.count)
+                yield from self._processes.each(function, shared, dict(enumerate(items[index:], index)), should_stop)
                 return
             if not should_stop():
                 yield index, function(shared, item)
 
     def close(self) -> None:
         self._pool.shutdown(wait=False, cancel_futures=True)
+        if self._processes:
+            self._processes.close()
 
 
 def cores_of(workers: Workers) -> int:

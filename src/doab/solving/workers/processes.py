@@ -13,7 +13,7 @@ import threading
 import traceback
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import ExitStack, closing, suppress
+from contextlib import closing, suppress
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
@@ -30,47 +30,71 @@ class _KilledError(Exception):
     """A worker ended without answering."""
 
 
+class Processes:
+    """Up to `count` workers. Starting one takes half a second, so those that finish their work are kept for more."""
+
+    def __init__(self, count: int) -> None:
+        self._count, self._kept = count, list[_Worker]()
+
+    def each(
+        self, function: Callable[..., Result], shared: Any, items: dict[int, Any], should_stop: Callable[[], bool]
+    ) -> Iterator[tuple[int, Result]]:
+        """Give each item's key and `function(shared, item)`, until `should_stop`.
+
+        A process that is killed has most often run out of memory, so what is left is tried again with half as many.
+        """
+        left, clock, common = dict(items), running_clock(), cloudpickle.dumps(shared)
+        idle: SimpleQueue[_Worker]
+
+        def work(item: Any) -> Any:
+            worker = idle.get()
+            try:
+                return worker.call(function, common, item, clock.left)
+            finally:
+                idle.put(worker)
+
+        for size in (self._count, max(self._count // 2, 1)):
+            with suppress(_KilledError), tidying_if_terminated():
+                idle, threads = SimpleQueue(), ThreadPoolExecutor(size)
+                try:
+                    while len(self._kept) < min(size, len(left)):
+                        self._kept.append(_Worker())
+                    for worker in self._kept:
+                        idle.put(worker)
+                    for key, future in [(key, threads.submit(work, item)) for key, item in left.items()]:
+                        while not future.done() and not should_stop():
+                            wait([future], 0.2)
+                        if future.done():
+                            yield key, future.result()
+                            del left[key]
+                finally:
+                    if left:
+                        self.close()
+                    threads.shutdown(cancel_futures=True)
+                return
+        raise SolverError(
+            "A worker process was killed, and so was one of those that took over. The usual cause is too little "
+            "memory: use fewer workers, or fewer scenarios."
+        )
+
+    def close(self) -> None:
+        while self._kept:
+            self._kept.pop().close()
+
+
 def in_processes(
     function: Callable[..., Result], shared: Any, items: dict[int, Any], count: int, should_stop: Callable[[], bool]
 ) -> Iterator[tuple[int, Result]]:
-    """Give each item's key and `function(shared, item)`, until `should_stop`.
-
-    A process that is killed has most often run out of memory, so what is left is tried again with half as many.
-    """
-    left, clock, common = dict(items), running_clock(), cloudpickle.dumps(shared)
-    idle: SimpleQueue[_Worker]
-
-    def work(item: Any) -> Any:
-        worker = idle.get()
-        try:
-            return worker.call(function, item, clock.left)
-        finally:
-            idle.put(worker)
-
-    for size in (count, max(count // 2, 1)):
-        with suppress(_KilledError), tidying_if_terminated(), ExitStack() as ending:
-            idle, threads = SimpleQueue(), ThreadPoolExecutor(size)
-            ending.callback(threads.shutdown, cancel_futures=True)
-            for _ in range(min(size, len(left))):
-                idle.put(ending.enter_context(closing(_Worker(common))))
-            for key, future in [(key, threads.submit(work, item)) for key, item in left.items()]:
-                while not future.done() and not should_stop():
-                    wait([future], 0.2)
-                if future.done():
-                    yield key, future.result()
-                    del left[key]
-            return
-    raise SolverError(
-        "A worker process was killed, and so was one of those that took over. The usual cause is too little memory: "
-        "use fewer workers, or fewer scenarios."
-    )
+    """`Processes.each`, with workers that end afterwards."""
+    with closing(Processes(count)) as processes:
+        yield from processes.each(function, shared, items, should_stop)
 
 
 class _Worker:
-    """A process that is sent the pickle `common` once, and then calls. Ctrl-C does not reach it, in its own session."""
+    """A process that is sent calls, and what they have in `common` once. It has its own session, safe from Ctrl-C."""
 
-    def __init__(self, common: bytes) -> None:
-        self._unsent = [common]
+    def __init__(self) -> None:
+        self._common = b""
         self._process: Any = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
             stdin=subprocess.PIPE,
@@ -80,11 +104,11 @@ class _Worker:
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
 
-    def call(self, function: Callable[..., Any], item: Any, seconds: float) -> Any:
-        messages, self._unsent = [*self._unsent, cloudpickle.dumps((function, item, seconds))], []
+    def call(self, function: Callable[..., Any], common: bytes, item: Any, seconds: float) -> Any:
+        message = None if common is self._common else common, cloudpickle.dumps((function, item, seconds))
+        self._common = common
         try:
-            for message in messages:
-                pickle.dump(message, self._process.stdin)
+            pickle.dump(message, self._process.stdin)
             self._process.stdin.flush()
             answer = pickle.load(self._process.stdout)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
@@ -104,7 +128,7 @@ class _Worker:
 
 def serve() -> None:
     """Be a worker. Its input closes when the parent ends, however that comes about, and then it ends at once."""
-    messages, answers = SimpleQueue[bytes](), os.fdopen(os.dup(1), "wb")
+    messages, answers = SimpleQueue[tuple[bytes | None, bytes]](), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
 
     def listen() -> None:
@@ -115,9 +139,11 @@ def serve() -> None:
 
     threading.Thread(target=listen).start()
     try:
-        shared = pickle.loads(messages.get())
         while True:
-            pickle.dump(_answer(shared, messages.get()), answers)
+            common, call = messages.get()
+            if common is not None:
+                shared = pickle.loads(common)
+            pickle.dump(_answer(shared, call), answers)
             answers.flush()
     except BrokenPipeError:
         pass
