@@ -198,20 +198,8 @@ def cluster():
 
 
 def command():
-    example = str(Path(doab.__file__).parent / "examples" / "two-rivers")
-    runs = {"doab --help": ["--help"], "doab solve, the example two-rivers": ["solve", example]}
-    rows = [
-        (
-            f"`{label}`",
-            seconds(
-                timed(
-                    lambda w=words: subprocess.run([sys.executable, "-m", "doab", *w], check=True, capture_output=True)
-                )[0]
-            ),
-        )
-        for label, words in runs.items()
-    ]
-    table(["command", "time"], rows)
+    words = [sys.executable, "-m", "doab", "--help"]
+    print(f"\n`doab --help`: {seconds(timed(lambda: subprocess.run(words, check=True, capture_output=True))[0])}")
 
 
 PARTS = {
