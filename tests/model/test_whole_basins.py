@@ -210,6 +210,14 @@ def test_basins_solved_independently(case, method):
             assert any(all(agrees(found[name], its, 1e-5) for name, its in row.items()) for found in plan[key]), row
 
 
+@needs_shared
+def test_land_that_is_not_equipped_is_valued_with_the_years_that_its_river_is_dry():
+    study = doab.load(SHARED / "basins" / "whole-colorado")
+    plan, with_a_little = doab.solve(study), doab.solve(study.vary({"districts.Cameron 1.min_area": 0.1}))
+    row = plan.districts.set_index("name").loc["Cameron 1"]
+    assert (row.area, row.area_value) == pytest.approx((0, (with_a_little.objective - plan.objective) / 0.1), rel=1e-3)
+
+
 def test_a_basin_too_large_to_hold_is_refused(monkeypatch):
     monkeypatch.setattr(linear, "_MOST_CELLS", -1)
     monkeypatch.setattr(limits, "YEAR_VALUES", 5)

@@ -201,9 +201,9 @@ def _operated(
 def _prices(solved: Solved, options: SolveOptions) -> tuple[Floats, Floats] | tuple[None, None]:
     """The values of land and of water. They hold only at an optimum, and only if there was time for them all."""
     if options.marginals and solved.optimum.finished and not options.clock.is_up():
-        prices = area_values(solved, options.clock), water_values(solved, options.clock)
+        water, areas = water_values(solved, options.clock), area_values(solved, options.clock)
         if not options.clock.is_up():
-            return prices
+            return areas, water
     return None, None
 
 

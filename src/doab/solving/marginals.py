@@ -110,8 +110,12 @@ def area_values(solved: Solved, clock: Clock) -> Floats:
     is_fed = np.isin(layout.area, basin.routes.to_user) | (basin.users.river[layout.area] == NONE)
     is_small = _has_weighty_years(basin) and at_bound.sum() <= _FEW
     doubtful = np.flatnonzero(at_bound & (is_small | (is_fed & (area == 0))))
-    for perturbed in doubtful[:, None] if len(doubtful) <= _FEW else doubtful[None]:
-        if not clock.is_up():
+    # Nor has a dry reach that no one draws on. Such districts have no water to take from one another, so go together.
+    runs_dry = (basin.years.available == 0).any(axis=(0, 2))
+    is_behind_dry = (basin.depletion[layout.area][:, runs_dry] > 0).any(axis=1)
+    behind_dry = np.setdiff1d(np.flatnonzero(at_bound & is_behind_dry & (area == 0)), doubtful)
+    for perturbed in (*(doubtful[:, None] if len(doubtful) <= _FEW else doubtful[None]), behind_dry):
+        if len(perturbed) and not clock.is_up():
             larger = area + _STEP * districts.typical_area * np.isin(layout.area, perturbed)
             grown = with_areas(basin, layout, design, larger, solved.optimum.margins.slope)
             margins = _perturbed(solved, Perturbation(districts=perturbed, design=grown))
