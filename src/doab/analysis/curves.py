@@ -131,7 +131,7 @@ def _with_the_rest_held(basin: Basin, solution: Solution, workers: Workers) -> t
         return Cuts.join(shards.map(Shard.cuts, Point(at, np.zeros(0), None, linking)))
 
     planned = cuts_at(design)
-    idle_shares = best_shares(basin, layout, planned.slope.sum(axis=0)[layout.crop_area])
+    idle_shares = best_shares(basin, planned.slope.sum(axis=0)[layout.crop_area])
 
     def income(district: int, area: float) -> float:
         if area == design[district]:

@@ -16,7 +16,6 @@ import numpy as np
 from doab.arrays import Floats, Indices, frozen, places
 from doab.model.basin import Basin
 from doab.model.dead_pool import greatest_worth
-from doab.model.design import Design
 from doab.model.parts import NONE
 from doab.model.terms import Rows, Terms
 from doab.model.variables import Variables
@@ -64,11 +63,12 @@ def starts_of(basin: Basin, design: Floats, ends: Floats) -> Floats:
     return starts
 
 
-def opening_rows(basin: Basin, design: Design) -> tuple[Indices, Rows]:
+def opening_rows(basin: Basin) -> tuple[Indices, Rows]:
     """The reservoirs with a `start_storage`, by their places among those that carry, and the terms of its rows.
 
     A row is −share × (added − silt × stands) = share × capacity, to which the caller adds the first storage.
     """
+    design = basin.layout
     reservoirs, works = basin.reservoirs, basin.works
     opening = np.flatnonzero(~np.isnan(reservoirs.start_storage[reservoirs.carrying]))
     lakes, rows = reservoirs.carrying[opening], np.arange(len(opening))
@@ -90,9 +90,10 @@ class LinkingVariables:
     `columns[scenario, row]` is the variable that is the right-hand side of each of a year's `linking_rows`.
     """
 
-    def __init__(self, basin: Basin, design: Design) -> None:
+    def __init__(self, basin: Basin) -> None:
+        design = basin.layout
         self._basin, self._design, carrying = basin, design, basin.reservoirs.carrying
-        self._opening, self._opening_rows = opening_rows(basin, design)
+        self._opening, self._opening_rows = opening_rows(basin)
         count = len(basin.years) if basin.carries_over else 0
         ends, quotas, openings = places([count * len(carrying), count * len(basin.mean_demands), len(self._opening)])
         self.ends = design.size + ends.reshape(count, len(carrying))

@@ -7,7 +7,7 @@ from doab.errors import SolverError
 from doab.model.accounts import Accounts, gathered
 from doab.model.basin import Basin
 from doab.model.constraints.families import families_of
-from doab.model.design import NOTHING, Design
+from doab.model.design import NOTHING
 from doab.model.linking import starts_of
 from doab.model.parts import NONE
 
@@ -15,8 +15,9 @@ TOLERANCE = 1e-7
 """In the basin's units, in which a typical district has an area of 1 and needs a volume of 1."""
 
 
-def audit_design(basin: Basin, layout: Design, design: Floats) -> None:
+def audit_design(basin: Basin, design: Floats) -> None:
     """Check the sizes, the yes-or-no choices and the shares of the land."""
+    layout = basin.layout
     districts, crops = basin.districts, basin.crops
     area, crop_area = design[layout.area], layout.crop_areas(design)
     scale, of_district = 1 + area.max(initial=0.0), area[crops.district]

@@ -138,7 +138,7 @@ def solution_of(study: Study, basin: Basin, met: BoundedOptimum, options: SolveO
     solved, money = met.solved, basin.scales.money
     asked, policy = solved.shards.basin, solved.policy
     options.clock.report("auditing the plan")
-    audit_design(basin, basin.layout, policy.design)
+    audit_design(basin, policy.design)
     limits = class_limits(basin, list(YEAR_CLASSES.values())[:-1])
     keeps = len(asked.years) * year_size(asked)[1] <= _MOST_KEPT
     shards = solved.shards.map(_operated, policy, limits, basin.mean_demands, keeps)
@@ -201,6 +201,7 @@ def _operated(
 def _prices(solved: Solved, options: SolveOptions) -> tuple[Floats, Floats] | tuple[None, None]:
     """The values of land and of water. They hold only at an optimum, and only if there was time for them all."""
     if options.marginals and solved.optimum.finished and not options.clock.is_up():
+        # Pricing land drops cuts that pricing water would have to find again, so water goes first.
         water, areas = water_values(solved, options.clock), area_values(solved, options.clock)
         if not options.clock.is_up():
             return areas, water

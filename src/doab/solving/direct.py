@@ -134,7 +134,7 @@ def linking_of(extensive: ExtensiveForm, design: Floats, values: Floats) -> Link
     programme, basin = extensive.programme, extensive.programme.basin
     if not basin.carries_over:
         return None
-    linking_variables, terms = LinkingVariables(basin, programme.design), programme.production
+    linking_variables, terms = LinkingVariables(basin), programme.production
     grown = terms.coefficients(factor_table(basin.kinds))[basin.years.kind] * values[extensive.columns(terms.columns)]
     decisions, scenario = linking_variables.joined(design, None), basin.years.scenario
     decisions[linking_variables.ends[scenario]] = values[

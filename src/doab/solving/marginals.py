@@ -13,7 +13,6 @@ import numpy as np
 from doab.arrays import Flags, Floats, Indices
 from doab.model.basin import Basin
 from doab.model.constraints.family import Network
-from doab.model.design import Design
 from doab.model.parts import NONE
 from doab.solving.benders.shard import Shard
 from doab.solving.clock import Clock
@@ -105,7 +104,7 @@ def area_values(solved: Solved, clock: Clock) -> Floats:
     layout, districts = basin.layout, basin.districts
     area = design[layout.area]
     at_bound = (area == districts.min_area) | (area == districts.max_area)
-    values = _per_area(basin, layout, area, solved.optimum.margins)
+    values = _per_area(basin, area, solved.optimum.margins)
     # What canals and wells could bring to a district with no land has no price yet.
     is_fed = np.isin(layout.area, basin.routes.to_user) | (basin.users.river[layout.area] == NONE)
     is_small = _has_weighty_years(basin) and at_bound.sum() <= _FEW
@@ -117,9 +116,9 @@ def area_values(solved: Solved, clock: Clock) -> Floats:
     for perturbed in (*(doubtful[:, None] if len(doubtful) <= _FEW else doubtful[None]), behind_dry):
         if len(perturbed) and not clock.is_up():
             larger = area + _STEP * districts.typical_area * np.isin(layout.area, perturbed)
-            grown = with_areas(basin, layout, design, larger, solved.optimum.margins.slope)
+            grown = with_areas(basin, design, larger, solved.optimum.margins.slope)
             margins = _perturbed(solved, Perturbation(districts=perturbed, design=grown))
-            values[perturbed] = _per_area(basin, layout, area, margins)[perturbed]
+            values[perturbed] = _per_area(basin, area, margins)[perturbed]
     return np.where(at_bound, values, np.nan)
 
 
@@ -139,12 +138,11 @@ def _perturbed(solved: Solved, perturbation: Perturbation) -> Margins:
     return Margins(cuts.prices[0], cuts.slope[0])
 
 
-def _per_area(basin: Basin, layout: Design, area: Floats, margins: Margins) -> Floats:
+def _per_area(basin: Basin, area: Floats, margins: Margins) -> Floats:
     """A district's own slope, and that of its crops in the best shares."""
+    layout = basin.layout
     worth = margins.slope[layout.crop_area]
-    chosen = np.bincount(
-        basin.crops.district[layout.chosen], worth * best_shares(basin, layout, worth), len(layout.area)
-    )
+    chosen = np.bincount(basin.crops.district[layout.chosen], worth * best_shares(basin, worth), len(layout.area))
     # The next unit of land is new land, unless some that exists is left unused.
     building = np.zeros(len(area))
     building[layout.extended] = margins.slope[layout.extension]

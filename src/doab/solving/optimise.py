@@ -15,7 +15,6 @@ import numpy as np
 from doab.arrays import Floats, frozen
 from doab.errors import InputError, LimitError, SolverError
 from doab.model.basin import Basin
-from doab.model.design import Design
 from doab.model.programme import year_size
 from doab.solving.benders.dantzig_wolfe import demand_policy, totals
 from doab.solving.benders.decompose import decompose
@@ -130,7 +129,7 @@ def _least_design(basin: Basin, method: Method, optimum: Optimum, workers: Worke
     layout = basin.layout
     size = np.zeros(layout.size)
     size[layout.area], size[layout.added] = 1.0, _CAPACITY_AFTER_LAND
-    if not _may_be_tied(basin, layout, optimum, size):
+    if not _may_be_tied(basin, optimum, size):
         return optimum
     # With many years some small change of design costs next to nothing, so the greater costs would be in vain.
     for cost in _RANKING_COSTS if len(basin.years) <= _FEW_YEARS else _RANKING_COSTS[2:]:
@@ -147,8 +146,9 @@ def _least_design(basin: Basin, method: Method, optimum: Optimum, workers: Worke
     return optimum
 
 
-def _may_be_tied(basin: Basin, layout: Design, optimum: Optimum, size: Floats) -> bool:
+def _may_be_tied(basin: Basin, optimum: Optimum, size: Floats) -> bool:
     """Whether a smaller design may be as good. That takes one warm solve, and most often says no."""
+    layout = basin.layout
     if not size @ (optimum.design - np.where(size > 0, layout.lower, 0.0)) > 0:
         return False
     if layout.has_choices and len(basin.years) <= _FEW_YEARS and len(layout.built) <= _FEW_CHOICES:

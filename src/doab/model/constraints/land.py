@@ -7,7 +7,6 @@ import numpy as np
 
 from doab.arrays import Floats, Indices
 from doab.model.basin import Basin, crop_name, design_names
-from doab.model.design import Design
 from doab.model.parts import NONE
 from doab.model.terms import Rows, Terms
 from doab.study.measures.calendar import MONTHS
@@ -23,7 +22,7 @@ def design_rows(basin: Basin) -> Rows:
         Terms.of(extended, design.extension, -1.0),
         rhs=basin.districts.existing_area[design.extended],
     )
-    return Rows.stack(land_rows(basin, design), on_existing, *_rows_on_choices(basin))
+    return Rows.stack(land_rows(basin), on_existing, *_rows_on_choices(basin))
 
 
 def _rows_on_choices(basin: Basin) -> list[Rows]:
@@ -44,8 +43,9 @@ def _rows_on_choices(basin: Basin) -> list[Rows]:
     ]
 
 
-def land_rows(basin: Basin, design: Design) -> Rows:
+def land_rows(basin: Basin) -> Rows:
     """Where the plan chooses shares: Σ A = intensity × S, min_share × S ≤ A ≤ max_share × S, and the seasons."""
+    design = basin.layout
     crops, districts = basin.crops, basin.districts
     totalled = design.chosen[np.isfinite(districts.intensity[crops.district[design.chosen]])]
     choosing, row = np.unique(crops.district[totalled], return_inverse=True)
@@ -68,7 +68,7 @@ def land_rows(basin: Basin, design: Design) -> Rows:
             )
         )
     seasonal = sorted(set(crops.district[design.chosen[crops.holds[design.chosen].any(axis=1)]].tolist()))
-    return Rows.stack(*parts, *(_season_rows(basin, design, district) for district in seasonal))
+    return Rows.stack(*parts, *(_season_rows(basin, district) for district in seasonal))
 
 
 def share_to_choose(basin: Basin) -> Floats:
@@ -77,8 +77,9 @@ def share_to_choose(basin: Basin) -> Floats:
     return np.maximum(basin.districts.intensity - fixed, 0.0)
 
 
-def _season_rows(basin: Basin, design: Design, district: int) -> Rows:
+def _season_rows(basin: Basin, district: int) -> Rows:
     """In each month: Σ A of the crops that hold the land ≤ S. Months with the same crops share one row."""
+    design = basin.layout
     crops = basin.crops
     own = np.arange(len(crops.names))[crops.by_district[district]]
     is_chosen = np.isnan(crops.share[own])

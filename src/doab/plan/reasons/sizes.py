@@ -69,7 +69,7 @@ def _per_area(summary: Summary, net: Floats) -> Floats:
     """[district], with the shares that make the most of it."""
     basin, layout = summary.basin, summary.basin.layout
     shares = layout.share.copy()
-    shares[layout.chosen] = best_shares(basin, layout, net[layout.chosen])
+    shares[layout.chosen] = best_shares(basin, net[layout.chosen])
     return np.bincount(basin.crops.district, shares * net, len(summary.area)).astype(float)
 
 

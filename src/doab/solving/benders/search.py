@@ -43,7 +43,7 @@ class Benders:
         self._shards, self.clock, self._stage = shards, clock, stage
         self._basin = basin = shards.basin
         self._design = design = basin.layout
-        self._linking_variables = linking_variables = LinkingVariables(basin, design)
+        self._linking_variables = linking_variables = LinkingVariables(basin)
         self._master = Master(basin, linking_variables)
         self._typical = np.append(design.typical, np.ones(len(linking_variables.first)))
         self._extra: Floats | None = None
@@ -53,7 +53,7 @@ class Benders:
         self.limit_to((design.lower, design.upper))
         first = np.clip(design.typical / 2, design.lower, design.upper)
         district = basin.crops.district[design.chosen]
-        first[design.crop_area] = best_shares(basin, design, np.zeros(len(district))) * first[district]
+        first[design.crop_area] = best_shares(basin, np.zeros(len(district))) * first[district]
         self.start_at(first, np.zeros(len(basin.mean_demands)), 0.5)
 
     def limit_to(self, limits: Limits) -> None:
@@ -78,7 +78,7 @@ class Benders:
             # Crops are shared out anew where the area has moved, or where they came from a basin with other shares.
             moved = (best[district] != start[district]) | self._master.broken_districts(best)[district]
             if moved.any():
-                shares = best_shares(basin, layout, start[layout.crop_area])
+                shares = best_shares(basin, start[layout.crop_area])
                 best[layout.crop_area[moved]] = (shares * best[district])[moved]
         self.multiplier, self._radius = multiplier, radius
         self.best = self._decisions(self._point(best, multiplier))

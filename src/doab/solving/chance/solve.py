@@ -158,7 +158,7 @@ def _finished(
     basin, layout = model.basin, model.design
     design = np.clip(candidate.values[: layout.size], layout.lower, layout.upper)
     design[np.abs(design) < NOTHING * layout.typical] = 0.0
-    start = LinkingVariables(basin, layout).joined(
+    start = LinkingVariables(basin).joined(
         design, linking_of(model.extensive, design, model.in_extensive_form(candidate.values))
     )
     method = "decompose" if clock.is_up() else method
